@@ -1,0 +1,109 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tartini/eos/barotrope.hpp"
+#include "tartini/spectral/grid.hpp"
+
+namespace tartini::background {
+
+/// What is left of the star. A run passes through the phases in this order, and may skip any.
+enum class Phase {
+  whole,    ///< the grid reaches from the centre to the surface
+  excised,  ///< its inner edge lies among trapped spheres, and moves outwards faster than light
+  vacuum,   ///< the surface is inside the horizon
+};
+
+/// The coefficients of the perturbation equations. The metric is
+/// -a^2 dt^2 + b^2 (dx + shift dt)^2 + r^2 dOmega^2 in the grid's coordinate x, where the shift
+/// is zero unless the star is excised. The other names are those of tools/derivation/fluid_frame.py.
+enum class Quantity {
+  r, m, U, W, mu, nu, rho, w, c2, e, A, A_D, mu_1, mu_2, nu_1, rho_1, rho_2, A_1, a, b, shift,
+};
+inline constexpr int quantities = static_cast<int>(Quantity::shift) + 1;
+
+/// The power of x with which a quantity leaves the centre.
+int central_power(Quantity quantity);
+
+/// Numbers that describe the star as a whole at one time.
+struct Globals {
+  double radius = 0;         ///< of the surface, or of the inner edge of the vacuum
+  double velocity = 0;       ///< d(radius)/dt
+  double advanced_time = 0;  ///< the exterior's Eddington-Finkelstein time there
+  double advanced_rate = 1;  ///< its derivative with respect to t
+  double edge = 0;           ///< the comoving coordinate of the excision boundary
+  // The next three are NaN unless the star is whole.
+  double central_density = not_a_number;  ///< of rest mass
+  double mass_integral = not_a_number;    ///< the integral of 4 pi r^2 rho dr
+  double baryon_integral = not_a_number;
+};
+
+/// A stretch of time in which the star is one polynomial in t and x.
+struct Segment {
+  Phase phase = Phase::whole;
+  double begin = 0;
+  double end = infinity;
+  int nodes = 0;  ///< in x; 0 in vacuum
+  /// One column for each Chebyshev-Lobatto time, or a single column if the segment has no end.
+  /// The rows of `fields` run over the nodes of each Quantity in turn; those of `globals` over the
+  /// members of Globals.
+  Matrix fields;
+  Matrix globals;
+
+  [[nodiscard]] bool is_static() const { return end == infinity; }
+  [[nodiscard]] spectral::Grid grid() const;
+  /// Writes the weight of each column at time t.
+  void time_weights(double t, double* weights) const;
+};
+
+/// The number of times in a segment that moves.
+inline constexpr int times_per_segment = 13;
+
+Vector pack(const Globals& globals);
+
+/// The star from the start of a run to its end, to be evaluated at any time and radius.
+///
+/// Where the density vanishes like a fractional power of the depth, that power is divided out of
+/// the stored rho, w, rho_1 and rho_2, so that what is stored is smooth. See `surface_factor`.
+struct History {
+  double mass = 0;
+  double surface_lapse = 1;
+  eos::Surface surface;
+  std::vector<Segment> segments;
+  /// How many polynomials in x resolve the star at its most demanding, to the run's tolerance.
+  int complexity = 0;
+  /// The largest relative size of the last terms of its series in x.
+  double truncation = 0;
+  /// Why the evolution ended before its goal. Empty if it did not.
+  std::string failure;
+
+  [[nodiscard]] double end() const { return segments.back().end; }
+  [[nodiscard]] bool is_static() const { return segments.front().is_static(); }
+  /// The fractional power that is divided out of the densities, or 0.
+  [[nodiscard]] double rough_exponent() const;
+  /// The phase of the time t; at a change, the earlier one.
+  [[nodiscard]] Phase phase_at(double t) const;
+  /// The segment of a phase that is nearest to t.
+  [[nodiscard]] const Segment& segment(Phase phase, double t) const;
+  [[nodiscard]] Globals globals(Phase phase, double t) const;
+
+  /// The retarded time at which the slice t meets null infinity. It is zero for the light ray that
+  /// leaves the surface at the start, or, for a black hole, for the first slice.
+  [[nodiscard]] double retarded_time(double t) const;
+  /// The inverse of retarded_time, for a u that the history covers.
+  [[nodiscard]] double time_of(double u) const;
+
+  [[nodiscard]] std::vector<double> serialise() const;
+  static History deserialise(std::span<const double> data);
+};
+
+/// The function that vanishes linearly at the surface, and whose powers are divided out.
+Array depth(Phase phase, const Array& x);
+
+/// What a stored quantity must be multiplied by. It is set to 0 where it would be infinite.
+Array surface_factor(Quantity quantity, double rough_exponent, const Array& depth);
+
+}  // namespace tartini::background

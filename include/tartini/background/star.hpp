@@ -1,0 +1,59 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "tartini/background/tov.hpp"
+#include "tartini/eos/equation_of_state.hpp"
+
+namespace tartini::background {
+
+/// A spherical star at the start of a run, or a black hole.
+struct Star {
+  struct Profile {
+    Array s;  ///< the adiabat of each element, which starts in its reference state
+    Array m;  ///< the Misner-Sharp mass; dm/dr = 4 pi r^2 rho is the only constraint
+    Array u;  ///< dr/dtau
+  };
+
+  double mass = 0;
+  double radius = 0;
+  double baryon_mass = 0;
+  bool is_static = false;
+  bool incompressible = false;
+  /// Proper time of the surface per unit of the run's time t. A star with pressure has its
+  /// redshift factor here, so that t is Schwarzschild time while it is static.
+  double surface_lapse = 1;
+  eos::EquationOfStatePtr eos;  ///< null for a black hole
+  /// The fluid at ascending areal radii in (0, radius].
+  std::function<Profile(const Array& r)> profile;
+
+  [[nodiscard]] bool has_matter() const { return eos != nullptr; }
+  [[nodiscard]] eos::State centre() const;
+};
+
+/// What takes a star out of equilibrium.
+struct Disturbance {
+  /// dr/dtau of the surface. It is linear in r inside, and rho(r) is unchanged.
+  double radial_velocity = 0;
+  /// The fraction of the pressure removed at each energy density. rho(r) is unchanged.
+  double pressure_depletion = 0;
+};
+
+/// A TOV star, stratified if gamma1 is given.
+Star tov_star(const Tov& tov, std::optional<double> gamma1 = {}, Disturbance disturbance = {});
+
+/// The incompressible star. Its radius must exceed 9/4 of its mass.
+Star uniform_star(double mass, double radius);
+
+/// Dust at rest, with a density proportional to (1 - r^2/radius^2)^taper. Without a taper it is the
+/// Oppenheimer-Snyder ball.
+Star dust_ball(double mass, double radius, double taper = 0);
+
+Star black_hole(double mass);
+
+/// Fills in the baryon mass of a star whose other members are set. Throws InputError if part of it
+/// lies inside its own Schwarzschild radius.
+Star completed(Star star);
+
+}  // namespace tartini::background

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "tartini/io/job.hpp"
+#include "tartini/parallel/partition.hpp"
+
+/// What a job will need.
+namespace tartini::cli {
+
+/// The bytes of memory of the rank that needs most.
+double memory_per_rank(const io::Job& job, const parallel::Partition& partition);
+
+/// The bytes in the run's folder at their largest, while the results are replaced.
+double disk_space(const io::Job& job);
+
+/// The wall time of the evolution. It times the real equations, for a few dozen of the job's
+/// triples, on this machine.
+double wall_seconds(const io::Job& job, const parallel::Partition& partition);
+
+/// Throws InputError if the job does not fit into this machine's memory, or into the free space.
+void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node, double free_bytes);
+
+}  // namespace tartini::cli

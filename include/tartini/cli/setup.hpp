@@ -1,0 +1,14 @@
+#pragma once
+
+#include "tartini/io/checkpoint.hpp"
+
+namespace tartini::cli {
+
+/// Validates an input, evolves its background, and fixes the grids and the steps. A run that
+/// continues passes the job of its checkpoint, which keeps all but the end. Needs one process.
+io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier = {});
+
+/// Collective. Sends the root's job, the background included, to the other ranks.
+void share_job(const parallel::Communicator& world, io::Job& job);
+
+}  // namespace tartini::cli

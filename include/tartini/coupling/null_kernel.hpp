@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "tartini/coupling/table.hpp"
+#include "tartini/linear/wave_equation.hpp"
+
+namespace tartini::coupling {
+
+using linear::NullJets;
+
+/// All outputs of an exterior table, for one triple. With the multipoles folded in, each coefficient
+/// is a polynomial in sigma = 2M/r over one common denominator.
+class NullKernel {
+ public:
+  NullKernel() = default;
+  /// The triple must be in the table's order.
+  NullKernel(const Table& table, const Triple& triple, std::span<const std::string_view> outputs);
+
+  /// Writes each output at one value of sigma.
+  void at_point(double sigma, const NullJets::Values& hat, const NullJets::Values& bar, double* result);
+  /// Writes the only output, times a factor, at the nodes of the exterior.
+  void on_grid(const linear::Exterior& exterior, const NullJets& hat, const NullJets& bar, double factor,
+               double* result);
+
+ private:
+  struct Factors {
+    std::int8_t output, hat, bar;  // the latter are orders of jets
+  };
+
+  /// sigma and the three z, in the order of Variable.
+  [[nodiscard]] std::array<double, 4> variables(double sigma) const;
+
+  std::array<double, 3> n_{};          // (l - 1)(l + 2) of each mode
+  std::array<int, 4> denominator_{};   // the exponents of `variables`
+  int outputs_ = 0;
+  int degree_ = 0;
+  std::vector<Factors> products_;
+  Rows polynomials_;  // row k holds the coefficient of sigma^k for each product
+  // The coefficients where they were last needed.
+  Rows values_;
+  double point_ = not_a_number;
+  std::uint64_t version_ = 0;
+};
+
+}  // namespace tartini::coupling

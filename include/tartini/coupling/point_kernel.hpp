@@ -1,0 +1,79 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "tartini/coupling/table.hpp"
+
+namespace tartini::coupling {
+
+/// The products of background quantities that some tables need, at the nodes of one grid. They are
+/// evaluated once for all the triples that end on it.
+class Monomials {
+ public:
+  explicit Monomials(int nodes) : nodes_(nodes), values_(variables, nodes) {}
+
+  /// The row that will hold the background part of a monomial.
+  int add(const Monomial& monomial);
+  /// To be filled, padding included, before each evaluation and after the last `add`.
+  double* variable(Variable which);
+  void evaluate();
+
+  const double* operator[](int row) const { return values_[row]; }
+  [[nodiscard]] int size() const { return variables + count(steps_); }
+
+ private:
+  static constexpr int variables = static_cast<int>(Variable::sigma);
+  /// A row is the product of two earlier ones. `reciprocal` on the left inverts the right one, and
+  /// on both sides gives 1.
+  using Step = std::pair<int, int>;
+  static constexpr int reciprocal = -1;
+
+  int row_of(Step step);
+  int row_of(Power power);
+
+  int nodes_;
+  int allocated_ = variables;
+  std::vector<Step> steps_;
+  std::map<Step, int> rows_;
+  Rows values_;
+};
+
+/// Some outputs of an interior table, for one triple, with its multipoles folded in.
+class PointKernel {
+ public:
+  struct Output {
+    std::string_view name;
+    int destination;  ///< where it goes in the result
+  };
+  using RowOfJet = int (*)(Jet);
+
+  PointKernel() = default;
+  /// The triple must be in the table's order. `row_of` says where a parent's jets are.
+  PointKernel(const Table& table, const Triple& triple, std::span<const Output> outputs,
+              RowOfJet row_of, Monomials& monomials);
+
+  /// Writes the outputs at `length` nodes from `first` on. Both are multiples of the vector width.
+  void evaluate(const Rows& hat, const Rows& bar, int first, int length, double* result) const;
+
+  /// The rows of hat and of bar that are multiplied.
+  [[nodiscard]] const std::vector<std::pair<int, int>>& pairs() const { return pairs_; }
+
+ private:
+  struct Entry {
+    double coefficient;
+    int monomial;
+    int pair;
+  };
+  struct Sum {
+    int destination;
+    int end;  // of its entries
+  };
+
+  const Monomials* monomials_ = nullptr;
+  std::vector<std::pair<int, int>> pairs_;
+  std::vector<Entry> entries_;
+  std::vector<Sum> sums_;
+};
+
+}  // namespace tartini::coupling

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <map>
+
+#include "tartini/coupling/null_kernel.hpp"
+#include "tartini/coupling/parent.hpp"
+#include "tartini/coupling/point_kernel.hpp"
+
+namespace tartini::coupling {
+
+/// What all the triples of one slice share.
+class Workspace {
+ public:
+  explicit Workspace(linear::Slice& slice) : slice_(&slice) {}
+
+  [[nodiscard]] linear::Slice& slice() const { return *slice_; }
+  Transfers& transfers() { return transfers_; }
+  /// The monomials of a grid, to which more may be added.
+  Monomials& monomials(const Domain& domain);
+  /// Brings them to the current slice.
+  void update(const Domain& domain);
+
+ private:
+  struct Cached {
+    Monomials monomials;
+    std::uint64_t version = 0;
+  };
+
+  linear::Slice* slice_;
+  Transfers transfers_;
+  std::map<const Domain*, Cached> cached_;
+};
+
+/// The quadratic part of the exterior metric of a daughter, for one triple.
+class QuadraticMetric {
+ public:
+  explicit QuadraticMetric(const Triple& triple);
+  linear::NullMetric at(double mass, double r, const NullJets::Values& hat, const NullJets::Values& bar);
+
+ private:
+  Oriented oriented_;
+  NullKernel kernel_;
+};
+
+/// The forcing of a daughter by two parents, without its angular factor: sources inside and
+/// outside the star, offsets at its surface, and the terms of the strain.
+class Sources {
+ public:
+  Sources(Workspace& workspace, const Triple& triple);
+
+  /// Tells two parents which of their jets `evaluate` will need.
+  void announce(Parent& hat, Parent& bar) const;
+
+  enum class Detail {
+    rates,       ///< what the evolution needs
+    everything,  ///< also what diagnostics and initial data need
+  };
+  /// Writes the forcing, for parents that have been updated, over zeros in the daughter's ForcingLayout.
+  void evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing);
+
+ private:
+  void build_interior(const Triple& triple);
+  void add_interior(const Rows& first, const Rows& second, Detail detail, double* forcing);
+  void add_rough_correction(const Domain& domain, const Rows& first, const Rows& second, double* forcing);
+
+  Workspace* workspace_;
+  Oriented oriented_;
+  linear::ForcingLayout layout_;
+  PointKernel rates_, monitors_, jumps_, rough_;
+  NullKernel wave_, strain_;
+  QuadraticMetric metric_;
+};
+
+}  // namespace tartini::coupling

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "tartini/io/settings.hpp"
+#include "tartini/parallel/schedule.hpp"
+
+namespace tartini::io {
+
+/// Everything that is fixed before the first step. Every rank holds it.
+struct Job {
+  Settings settings;
+  double baryon_mass = 0;
+  linear::History history;
+  std::vector<Complex> frequencies;  ///< see ModeInput::find_frequencies
+  parallel::Plan plan;
+  /// The run's grids, and the coarser ones if the error is estimated.
+  std::vector<linear::Resolution> resolutions;
+  parallel::Sampling sampling;
+  std::vector<parallel::Leg> legs;
+  /// What the user should know about how the run began.
+  std::vector<std::string> notes;
+
+  [[nodiscard]] double tolerance() const { return settings["numerics"].real("tolerance"); }
+  [[nodiscard]] double end() const { return settings["time"].real("end"); }
+  /// How many samples the whole run has.
+  [[nodiscard]] int samples() const { return sampling.last(end()) - sampling.first + 1; }
+  /// Whether the background fails before the last of them.
+  [[nodiscard]] bool ends_early() const {
+    return std::ranges::count(legs, true, &parallel::Leg::ends_at_sample) < samples();
+  }
+  [[nodiscard]] std::int64_t steps() const {
+    return std::accumulate(legs.begin(), legs.end(), std::int64_t{0},
+                           [](std::int64_t sum, const parallel::Leg& leg) { return sum + leg.steps[0]; });
+  }
+};
+
+}  // namespace tartini::io

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "tartini/background/star.hpp"
+#include "tartini/io/settings.hpp"
+#include "tartini/parallel/plan.hpp"
+
+namespace tartini::io {
+
+/// The first-order modes that an input asks for.
+class ModeInput {
+ public:
+  /// Throws InputError for what is wrong whatever the star. The settings must outlive this object.
+  explicit ModeInput(const Settings& settings);
+
+  /// Throws InputError for a mode that the star cannot have.
+  void check(const background::Star& star) const;
+  /// The frequency of each mode that is an eigenmode, and 0 for the others. Throws InputError for a
+  /// name that the background does not have.
+  [[nodiscard]] std::vector<Complex> find_frequencies(const linear::History& history) const;
+
+  [[nodiscard]] parallel::Plan plan(const std::vector<Complex>& frequencies) const;
+  /// Throws InputError for couplings that cannot be evolved on the star.
+  void check(const background::Star& star, const parallel::Plan& plan) const;
+
+ private:
+  void add_mode(const Section& section);
+  void add_survey(const Section& section);
+
+  const Settings* settings_;
+  std::vector<parallel::Excitation> excitations_;
+  std::vector<const Section*> origins_;
+};
+
+}  // namespace tartini::io

@@ -1,0 +1,47 @@
+#pragma once
+
+#include "tartini/io/job.hpp"
+#include "tartini/io/sample_log.hpp"
+
+namespace tartini::io {
+
+/// Which of the samples that a run has made belong where.
+struct SampleRange {
+  int samples;       ///< all that there are
+  int with_star;     ///< the first so many have an interior
+  int first_output;  ///< the waveform starts here
+  int stride;        ///< and takes every so many
+
+  SampleRange(const Job& job, int made);
+  [[nodiscard]] int outputs() const { return samples > first_output ? (samples - first_output - 1) / stride + 1 : 0; }
+  /// The samples from the start of the waveform on.
+  [[nodiscard]] ComplexVector radiated(const ComplexVector& all) const { return all.tail(std::max(0, samples - first_output)); }
+  [[nodiscard]] ComplexVector output(const ComplexVector& all) const { return all(Eigen::seqN(first_output, outputs(), stride)); }
+};
+
+/// The samples of a sum of components of the plan.
+struct Trace {
+  ComplexVector strain, news, coarse_strain;  ///< as r h_lm
+  Array constraint, constraint_scale, junction, junction_scale, size;
+
+  explicit Trace(int samples);
+  void add(const SampleLog::Block& block, const parallel::Plan::Component& component, Complex factor = 1);
+
+  [[nodiscard]] Array error() const { return (strain - coarse_strain).array().abs(); }
+};
+
+/// The largest value; 0 for none, and NaN if there is one.
+double largest(const Array& values);
+
+/// The constraints, the junction conditions and the error of one order, in time, each relative to
+/// the peak of what it is compared with.
+struct Diagnostics {
+  Array constraints, junction, error;
+
+  explicit Diagnostics(int samples);
+  Diagnostics(const Trace& trace, const Array& absolute_error, double peak);
+  /// Keeps the larger of each value.
+  void include(const Diagnostics& other);
+};
+
+}  // namespace tartini::io

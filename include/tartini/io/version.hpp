@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string_view>
+
+/// The input, the results and the checkpoints.
+namespace tartini::io {
+
+std::string_view code_version();
+
+/// The versions of the files that this release writes. It reads these and all earlier ones.
+inline constexpr int result_format = 1;
+inline constexpr int checkpoint_format = 1;
+
+}  // namespace tartini::io

@@ -1,0 +1,121 @@
+#pragma once
+
+#include <cstdint>
+
+#include "tartini/angular/multipole.hpp"
+#include "tartini/support/simd.hpp"
+
+/// The linear perturbation equations, which serve both orders. docs/method.md states them.
+namespace tartini::linear {
+
+using angular::Multipole;
+using angular::Parity;
+
+/// The perturbation variables. tools/derivation/first_order.py says what each means.
+enum class Field : std::uint8_t {
+  // Polar: the evolved fields in the order of a state, then those that follow from them.
+  phi, psi, K, P, Q, alpha, xi, D, zeta, g, H, drho,
+  // Axial, likewise. A rotation evolves only Pi and beta.
+  delta, lambda, Pi, beta, G,
+  // Outside: the master function, and the constant of a rotation.
+  Psi, spin,
+  // Only in the tables of the linear operator and of the paper's variables.
+  one, chi, eta, gamma, omega, sigma,
+};
+inline constexpr int interior_field_count = static_cast<int>(Field::G) + 1;
+
+/// The sizes of the grids.
+struct Resolution {
+  int interior = 0;  ///< nodes inside the star
+  int exterior = 0;
+  /// Above 1, moves the exterior nodes outwards by about this factor in radius.
+  double stretch = 1;
+
+  bool operator==(const Resolution&) const = default;
+};
+
+/// Where things are in the state of one mode: the interior fields, then the master function Z and
+/// A = r^2 l(Z) outside, with l = d/dv + (f/2) d/dr, then one scalar. That is the memory integral,
+/// or for a rotation its constant r^4 Pi / 3.
+struct Layout {
+  Multipole mode;
+  int nodes = 0;  ///< 0 once the star is gone
+  int exterior_nodes = 0;
+
+  Layout(Multipole multipole, const Resolution& resolution, bool has_star)
+      : mode(multipole),
+        nodes(has_star ? resolution.interior : 0),
+        exterior_nodes(mode.rotation() ? 0 : resolution.exterior) {}
+
+  [[nodiscard]] Field first_field() const {
+    return mode.polar() ? Field::phi : mode.rotation() ? Field::Pi : Field::delta;
+  }
+  [[nodiscard]] int fields() const { return mode.polar() ? 9 : mode.rotation() ? 2 : 4; }
+  /// The field that comes at a position in the state.
+  [[nodiscard]] Field field(int position) const {
+    return static_cast<Field>(static_cast<int>(first_field()) + position);
+  }
+  [[nodiscard]] int operator[](Field which) const {
+    return (static_cast<int>(which) - static_cast<int>(first_field())) * nodes;
+  }
+  [[nodiscard]] int Z() const { return fields() * nodes; }
+  [[nodiscard]] int A() const { return Z() + exterior_nodes; }
+  [[nodiscard]] int scalar() const { return A() + exterior_nodes; }
+  [[nodiscard]] int size() const { return scalar() + 1; }
+
+  /// The multipole of the interior grid. Axial fields have one more power of r at the centre.
+  [[nodiscard]] int grid_l() const { return mode.polar() ? mode.l : mode.l + 1; }
+  /// A field leaves the centre like x^(grid_l + class).
+  [[nodiscard]] int class_of(Field which) const {
+    using enum Field;
+    if (which == Pi) {
+      return mode.rotation() ? -1 : -3;
+    }
+    if (which == psi || which == lambda) {
+      return 1;
+    }
+    return which == Q || which == xi || which == zeta || which == g ? -1 : 0;
+  }
+};
+
+/// The interior rows of a polar forcing. A field's name stands for what is added to its rate,
+/// constraint_f for what is added to f', and the others for the quadratic parts of those quantities.
+/// The rows from constraint_Q on are needed only for diagnostics and initial data.
+enum class PolarRow {
+  phi, psi, K, P, Q, alpha, xi, D, zeta, eta, H, constraint_P, constraint_K, constraint_Q, drho, end
+};
+enum class AxialRow { delta, Pi, beta, constraint_Pi, end };
+
+/// The numbers in a forcing.
+enum class Scalar {
+  /// Five offsets, in the order of the fields. A field's value at the surface, plus its offset,
+  /// equals what the first-order formula makes of the exterior's Z.
+  offsets = 0,
+  compression = 5,  ///< the quadratic part of the compression of the surface's elements
+  compression_rate,
+  strain,       ///< what the strain adds to Z and the memory at null infinity
+  memory_rate,  ///< per unit of retarded time
+  news,         ///< the same rate of the strain minus that of Z
+  end
+};
+
+/// Where things are in a forcing, which holds all that two parents do to a daughter. Its rows are
+/// padded. The exterior row is r^2 (box - V) Z.
+struct ForcingLayout {
+  int stride = 0;
+  int wave = 0;
+  int scalars = 0;
+  int size = 0;
+
+  explicit ForcingLayout(const Layout& state)
+      : stride(padded(state.nodes)),
+        wave(stride * (state.mode.polar() ? static_cast<int>(PolarRow::end) : static_cast<int>(AxialRow::end))),
+        scalars(wave + padded(state.exterior_nodes)),
+        size(scalars + padded(static_cast<int>(Scalar::end))) {}
+
+  [[nodiscard]] int operator[](PolarRow row) const { return static_cast<int>(row) * stride; }
+  [[nodiscard]] int operator[](AxialRow row) const { return static_cast<int>(row) * stride; }
+  [[nodiscard]] int operator[](Scalar which) const { return scalars + static_cast<int>(which); }
+};
+
+}  // namespace tartini::linear

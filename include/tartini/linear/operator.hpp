@@ -1,0 +1,117 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "tartini/linear/wave_equation.hpp"
+
+namespace tartini::linear {
+
+/// The interior fields of a mode and their first two primes.
+struct InteriorJets {
+  static constexpr int depth = 3;
+  static constexpr int size = depth * interior_field_count;
+  static constexpr int index(Field field, int primes = 0) { return depth * static_cast<int>(field) + primes; }
+
+  explicit InteriorJets(int nodes) : rows(size, nodes) {}
+  double* operator()(Field field, int primes = 0) { return rows[index(field, primes)]; }
+  const double* operator()(Field field, int primes = 0) const { return rows[index(field, primes)]; }
+
+  Rows rows;
+};
+
+/// How far a state is from a solution. All entries are dimensionless multiples of the fields.
+struct Residuals {
+  Vector constraints;  ///< C_K, C_P and C_Q, or C_Pi, at the nodes
+  Vector junction;     ///< inside minus outside, for each of the SurfaceFields
+  /// The largest of the constraints. Where the density is not analytic at the surface, the outer
+  /// nodes of C_Q are left out, because its second derivative may be infinite there.
+  double worst_constraint = 0;
+  double constraint_scale = 0;  ///< the largest derivative in the constraints
+  double junction_scale = 0;    ///< the largest of those fields
+};
+
+/// The wave at null infinity, in units of Z.
+struct Signal {
+  double strain = 0;
+  double news = 0;  ///< the derivative of the strain with respect to retarded time
+};
+
+/// The equations of one multipole, on the current slice: d(state)/dt = operator(state) + forcing.
+///
+/// A null forcing stands for none. Only the ingoing part of the junction conditions is imposed on
+/// the star, and only the outgoing part on the exterior, each by a penalty at one node.
+class Operator {
+ public:
+  /// The slice must outlive the operator.
+  static std::unique_ptr<Operator> make(Slice& slice, Multipole mode);
+  virtual ~Operator() = default;
+
+  [[nodiscard]] Multipole mode() const { return layout_.mode; }
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] const ForcingLayout& forcing_layout() const { return forcing_layout_; }
+  [[nodiscard]] Slice& slice() const { return *slice_; }
+  [[nodiscard]] const Domain& domain() const { return slice_->domain(mode()); }
+  [[nodiscard]] WaveEquation& wave() { return wave_; }
+
+  void rate(const double* state, const double* forcing, double* result);
+  [[nodiscard]] Vector rate(const Vector& state, const double* forcing = nullptr);
+  /// The operator without its last row and column, which belong to the state's scalar, for use on
+  /// solutions exp(-decay t). If they decay fast it leaves out the damping of the constraints,
+  /// whose slower modes would make the matrix ill-conditioned there.
+  [[nodiscard]] Matrix matrix(double decay = 0);
+
+  /// Empty where there is no star, and for a rotation.
+  [[nodiscard]] Residuals residuals(const double* state, const double* forcing);
+  [[nodiscard]] Signal signal(const double* state, const double* forcing);
+
+  /// Writes the evolved fields and those that follow from them, except drho, without primes.
+  virtual void fields(const double* state, InteriorJets& jets);
+  /// The exterior jets of a first-order mode.
+  virtual void null_jets(const double* state, NullJets& jets);
+
+ protected:
+  Operator(Slice& slice, Multipole mode);
+
+  /// Writes the rates of the interior fields, without advection, and returns how far Z is from the
+  /// value that the interior gives it. `mismatch` is inside minus outside; only its ingoing part
+  /// and its part that determines Z are meaningful.
+  virtual double interior_rate(const double* state, const double* forcing,
+                               const SurfaceFields& mismatch, double* result) = 0;
+  /// Fills in the constraints and their scale.
+  virtual void constraints(const double* state, const double* forcing, Residuals& residuals) = 0;
+  /// The SurfaceFields just outside, as the first-order junction conditions give them.
+  [[nodiscard]] virtual SurfaceFields surface_fields(const double* state) const = 0;
+  /// Z, N(Z) and N(N(Z)) at the surface, from the interior fields of a first-order mode.
+  [[nodiscard]] virtual MasterValues outgoing(const double* state) = 0;
+
+  [[nodiscard]] double v_dot() const { return slice_->v_dot(); }
+  /// The proper length that the surface node stands for.
+  [[nodiscard]] double surface_cell() const;
+  /// The speed at which the constraints are carried out of the star, per unit of r.
+  [[nodiscard]] double damping() const { return surface_damping_ / slice_->exterior().radius(); }
+  double* scratch(int row) { return scratch_[row]; }
+
+ private:
+  [[nodiscard]] const double* or_none(const double* forcing) const {
+    return forcing != nullptr ? forcing : no_forcing_.data();
+  }
+  [[nodiscard]] SurfaceFields mismatch(const double* state, const double* forcing,
+                                       const MasterValues& outside) const;
+  void advect(const double* state, double* result);
+
+  Slice* slice_;
+  Layout layout_;
+  ForcingLayout forcing_layout_;
+  WaveEquation wave_;
+  std::vector<double> no_forcing_;
+  Rows scratch_;
+  double surface_damping_ = 0.3;
+};
+
+/// The implementations, which Operator::make chooses from.
+std::unique_ptr<Operator> make_polar(Slice& slice, Multipole mode);
+std::unique_ptr<Operator> make_axial(Slice& slice, Multipole mode);
+std::unique_ptr<Operator> make_rotation(Slice& slice);
+
+}  // namespace tartini::linear

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+
+#include "tartini/background/sampler.hpp"
+#include "tartini/linear/layout.hpp"
+#include "tartini/spectral/small_matrix.hpp"
+
+namespace tartini::linear {
+
+using background::History;
+using background::Phase;
+
+/// One interior grid, with the background on it.
+class Domain {
+ public:
+  Domain(const History& history, Phase phase, spectral::Grid grid);
+
+  void set_time(double t);
+  /// Changes whenever the background does.
+  [[nodiscard]] std::uint64_t version() const { return version_; }
+
+  [[nodiscard]] const spectral::Grid& grid() const { return grid_; }
+  [[nodiscard]] int size() const { return grid_.size(); }
+  [[nodiscard]] const background::Sampler& background() const { return background_; }
+  [[nodiscard]] const double* over_r() const { return reciprocals_[0]; }
+  /// x^power for |power| <= 3, padded; 1 in an excised star.
+  [[nodiscard]] const double* envelope(int power) const { return envelopes_[power + widest_class]; }
+
+  /// Writes the prime of a field of the given class. The result needs a padded row.
+  void prime(int field_class, const double* values, double* result) const;
+  /// Writes the upper half of the spectrum of a field of class 0.
+  void high_pass(const double* values, double* result) const { high_pass_.apply(values, result); }
+
+ private:
+  static constexpr int widest_class = 3;
+
+  spectral::Grid grid_;
+  background::Sampler background_;
+  std::uint64_t version_ = 0;
+  spectral::SmallMatrix derivative_, high_pass_;
+  Rows envelopes_;
+  Rows reciprocals_;  // of r, b and x
+  mutable Rows scratch_;
+};
+
+/// The exterior grid, from null infinity (node 0) to the surface or the inside of the horizon.
+///
+/// Its coordinate is sigma = R(t)/r. With v the ingoing Eddington-Finkelstein time, its slices are
+///
+///   v = V(t) + 2(r - R) + 4M ln(r/R) - (R + 4M)(1 - sigma).
+class Exterior {
+ public:
+  /// The coefficients at one node.
+  enum Row {
+    sigma,
+    y,        ///< 1/r
+    f,        ///< 1 - 2M/r
+    lapse,    ///< dv/dt at fixed r
+    height,   ///< dv/dr along a slice
+    width,    ///< r^2 (2 - f height), which is finite at null infinity
+    drift,    ///< -d(sigma)/dt at fixed r: what the motion of the grid advects with
+    over_height,
+    over_width,
+    rows
+  };
+
+  Exterior(const History& history, Phase phase, const Resolution& resolution);
+
+  void set_time(double t);
+  [[nodiscard]] std::uint64_t version() const { return version_; }
+
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] double mass() const { return history_->mass; }
+  [[nodiscard]] double radius() const { return globals_.radius; }
+  [[nodiscard]] const background::Globals& globals() const { return globals_; }
+  /// Padded with copies of the last value.
+  const double* operator[](Row row) const { return rows_[row]; }
+  [[nodiscard]] Array array(Row row) const { return Eigen::Map<const Array>(rows_[row], size_); }
+
+  /// d/d(sigma). The result needs a padded row.
+  void derivative(const double* values, double* result) const { fast_derivative_.apply(values, result); }
+  [[nodiscard]] const Matrix& derivative() const { return derivative_; }
+  /// The reciprocal of the quadrature weight of the innermost node.
+  [[nodiscard]] double penalty() const { return penalty_; }
+  /// The weights that interpolate to a value of sigma.
+  [[nodiscard]] Array interpolation(double at) const;
+
+ private:
+  void update_rows();
+
+  const History* history_;
+  Phase phase_;
+  int size_;
+  double stretch_;
+  spectral::Grid grid_;
+  Matrix derivative_;
+  spectral::SmallMatrix fast_derivative_;
+  double penalty_;
+  double time_ = not_a_number;
+  std::uint64_t version_ = 0;
+  background::Globals globals_;
+  Rows rows_;
+};
+
+/// The background at one time, on all the grids that the modes of one process use.
+class Slice {
+ public:
+  Slice(const History& history, Phase phase, const Resolution& resolution);
+
+  void set_time(double t);
+
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] const History& history() const { return *history_; }
+  [[nodiscard]] Phase phase() const { return phase_; }
+  [[nodiscard]] bool has_star() const { return phase_ != Phase::vacuum; }
+  [[nodiscard]] Layout layout(Multipole mode) const { return {mode, resolution_, has_star()}; }
+  [[nodiscard]] const Exterior& exterior() const { return exterior_; }
+  /// The rate of advanced time per proper time of the surface.
+  [[nodiscard]] double v_dot() const { return exterior_.globals().advanced_rate / history_->surface_lapse; }
+  /// The grid of a mode, brought to the slice's time. An excised star has one grid for all modes.
+  const Domain& domain(Multipole mode);
+
+ private:
+  const History* history_;
+  Phase phase_;
+  Resolution resolution_;
+  double time_ = 0;
+  Exterior exterior_;
+  std::map<int, Domain> domains_;
+};
+
+}  // namespace tartini::linear

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <algorithm>
+#include <exception>
+#include <functional>
+#include <span>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "tartini/support/error.hpp"
+#include "tartini/support/numbers.hpp"
+
+namespace tartini::parallel {
+
+/// An error that every rank throws at the same point, so that all can shut down in order. Any other
+/// exception must end the job through Communicator::abort, or the other ranks would wait for ever.
+struct SharedError : Error {
+  using Error::Error;
+};
+
+/// Starts and finishes MPI and PETSc, which gets the given options.
+class Session {
+ public:
+  explicit Session(std::vector<std::string> petsc_arguments = {"tartini"});
+  ~Session();
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+ private:
+  std::vector<std::string> arguments_;
+  std::vector<char*> pointers_;
+};
+
+/// Throws unless a PETSc call has succeeded.
+void check_petsc(int status);
+
+/// The ranks of a job. Every member function but `abort` and the accessors is collective.
+class Communicator {
+ public:
+  static Communicator world();
+  static Communicator self();
+
+  [[nodiscard]] MPI_Comm get() const { return comm_; }
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] bool is_root() const { return rank_ == 0; }
+  /// How many of the ranks share this rank's memory.
+  [[nodiscard]] int ranks_on_node() const;
+
+  /// Sends a string, or a vector of plain data, from the root to all.
+  template <typename Container>
+  void broadcast(Container& values, int root = 0) const {
+    static_assert(std::is_trivially_copyable_v<typename Container::value_type>);
+    std::size_t length = values.size();
+    broadcast_bytes(&length, sizeof length, root);
+    values.resize(length);
+    broadcast_bytes(values.data(), length * sizeof(typename Container::value_type), root);
+  }
+  template <typename T>
+  void broadcast_value(T& value) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    broadcast_bytes(&value, sizeof value, 0);
+  }
+
+  /// The bitwise or over all ranks.
+  [[nodiscard]] unsigned any(unsigned flags) const;
+  /// The values of all ranks, one after another, on the root.
+  template <typename T>
+  [[nodiscard]] std::vector<T> gather(const std::vector<T>& values) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    const std::vector<std::byte> bytes = gather_bytes(std::as_bytes(std::span(values)));
+    std::vector<T> all(bytes.size() / sizeof(T));
+    std::ranges::copy(bytes, std::as_writable_bytes(std::span(all)).begin());
+    return all;
+  }
+  /// Hands the root each rank's values in turn, so that it never holds more than one rank's.
+  /// `consume` must not throw.
+  void funnel(std::span<const double> values, const std::function<void(int rank, std::span<const double>)>& consume) const;
+
+  /// Does work that needs no communication. If it throws an Error on any rank, all throw it as a
+  /// SharedError.
+  void together(const std::function<void()>& work) const;
+  /// The same for work that only the root does.
+  void on_root(const std::function<void()>& work) const {
+    together([&] {
+      if (is_root()) {
+        work();
+      }
+    });
+  }
+
+  /// Ends all ranks at once.
+  [[noreturn]] void abort(ExitCode code) const;
+
+ private:
+  explicit Communicator(MPI_Comm comm);
+  [[nodiscard]] std::vector<std::byte> gather_bytes(std::span<const std::byte> values) const;
+  void broadcast_bytes(void* data, std::size_t bytes, int root) const;
+
+  MPI_Comm comm_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+}  // namespace tartini::parallel

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <functional>
+#include <memory>
+
+#include "tartini/parallel/system.hpp"
+
+namespace tartini::parallel {
+
+/// The modes of a plan at one resolution, as a distributed PETSc vector that a TS steps.
+///
+/// All member functions that change it are collective.
+class Evolution {
+ public:
+  /// The arguments must outlive the evolution. It has no state until `start` or `restore`.
+  Evolution(const Communicator& world, const Plan& plan, const Partition& partition,
+            const linear::History& history, const linear::Resolution& resolution);
+  ~Evolution();
+  Evolution(const Evolution&) = delete;
+  Evolution& operator=(const Evolution&) = delete;
+
+  /// Sets the initial data.
+  void start();
+  /// Sets a saved state. `read` fills in the values of a column of the plan.
+  void restore(linear::Phase phase, const std::function<void(int column, std::span<double>)>& read);
+  /// Takes equal steps, after a change of grids if the phase is a new one.
+  void advance(linear::Phase phase, double begin, double end, int steps);
+
+  [[nodiscard]] System& system() { return *system_; }
+  /// This rank's part of the state.
+  [[nodiscard]] Vector& state() { return state_; }
+  /// The states of the columns that this rank reports, one after another.
+  [[nodiscard]] std::vector<double> reported_state() const;
+
+ private:
+  [[nodiscard]] std::unique_ptr<System> make_system(linear::Phase phase) const;
+  void adopt(std::unique_ptr<System> system, Vector state);
+  void enter(linear::Phase phase, double t);
+  void release();
+
+  Communicator world_;
+  const Plan* plan_;
+  const Partition* partition_;
+  const linear::History* history_;
+  linear::Resolution resolution_;
+  std::unique_ptr<System> system_;
+  Vector state_;  // the memory of vector_
+  Vec vector_ = nullptr;
+  TS stepper_ = nullptr;
+};
+
+}  // namespace tartini::parallel

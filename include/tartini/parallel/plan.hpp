@@ -1,0 +1,97 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "tartini/linear/initial_data.hpp"
+
+/// Distributing the modes of a run over MPI ranks, and stepping them.
+namespace tartini::parallel {
+
+using angular::Multipole;
+using angular::Triple;
+
+/// One [[mode]] of the input: amplitude f Y_lm plus its complex conjugate, or for m = 0 its real part.
+struct Excitation {
+  Multipole mode;
+  int m = 0;
+  Complex amplitude;
+  linear::Shape shape;
+};
+
+/// Which couplings a survey covers.
+struct Survey {
+  std::vector<Excitation> parents;  ///< their m and amplitude play no part
+  int daughter_l_min = 2;
+  int daughter_l_max = 1000;
+  std::vector<std::string> channels;  ///< such as "PAP", in either order of the parents; empty for all
+  int shard = 0;
+  int shards = 1;
+};
+
+/// What is evolved, and how the results follow from it.
+///
+/// The equations are real and do not depend on m, so everything is evolved as real "columns". A
+/// parent is one column of unit amplitude, or two if its shape is complex. A run adds the sources of
+/// many triples into the real and imaginary columns of each daughter (l, m >= 0). A survey keeps a
+/// daughter for each triple. Column numbers are part of the checkpoint format.
+struct Plan {
+  struct Parent {
+    Multipole mode;
+    linear::Shape shape;
+    int first_column;
+  };
+  struct Column {
+    Multipole mode;
+    int parent = -1;  ///< -1 for a daughter
+    bool imaginary = false;
+  };
+  struct Target {
+    int column;
+    double weight;
+  };
+  /// The sources of two parent columns, and where they go.
+  struct Term {
+    int hat, bar;
+    std::vector<Target> targets;
+  };
+  struct Coupling {
+    Triple triple;
+    std::vector<Term> terms;
+    int survey_row = -1;  ///< its place in the whole survey, of which this plan may be a shard
+  };
+  struct Share {
+    int column;
+    Complex coefficient;
+  };
+  /// The coefficient of one harmonic in the contribution of one order. In a survey m is 0, and the
+  /// second-order components, one for each coupling, lack angular::angular_factor.
+  struct Component {
+    int order;
+    Multipole mode;
+    int m;
+    std::vector<Share> shares;
+  };
+
+  bool is_survey = false;
+  int survey_rows = 0;  ///< of all shards together
+  /// The highest l, and whether any mode is polar. Both cover all shards, which then share their
+  /// grids and steps.
+  int reach = 2;
+  bool may_be_polar = false;
+  std::vector<Parent> parents;
+  std::vector<Column> columns;  ///< the parents' come first
+  std::vector<Coupling> couplings;
+  std::vector<Component> components;  ///< the first-order ones come first
+
+  [[nodiscard]] const linear::Shape& shape_of(int column) const { return parents[columns[column].parent].shape; }
+};
+
+Plan plan_run(const std::vector<Excitation>& excitations, bool second_order);
+
+/// Every unordered pair of parents, with every daughter that the filters pass. The result for a
+/// parent with itself is halved, so that any pair of modes with amplitudes a and b has
+/// h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row.
+Plan plan_survey(const Survey& survey);
+
+}  // namespace tartini::parallel

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+
+#include "tartini/coupling/sources.hpp"
+#include "tartini/parallel/reduction.hpp"
+
+namespace tartini::parallel {
+
+/// What is known of one column at one time. All but the first two are sizes, and not negative.
+struct Observation {
+  double strain = 0;  ///< in units of Z
+  double news = 0;
+  double constraint = 0;
+  double constraint_scale = 0;
+  double junction = 0;
+  double junction_scale = 0;
+  double size = 0;  ///< of the dimensionless metric perturbation, inside or outside
+};
+
+/// One rank's share of the equations, during one phase of the star.
+///
+/// Its state holds the parent columns that its triples need, and then the daughter columns that it
+/// owns, each in its linear::Layout.
+class System {
+ public:
+  System(const Communicator& world, const Plan& plan, const Partition& partition,
+         const linear::History& history, linear::Phase phase, const linear::Resolution& resolution);
+  System(const System&) = delete;
+  System& operator=(const System&) = delete;
+
+  struct Column {
+    int id;  ///< in the plan
+    linear::Operator* equations;
+    int state;         ///< where it starts in the state
+    int forcing = -1;  ///< and in the forcing, for a daughter
+    bool reported;     ///< whether this rank is the one that reports it
+  };
+
+  [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] linear::Slice& slice() { return slice_; }
+  /// The equations of any multipole that one of this rank's triples holds.
+  linear::Operator& equations(Multipole mode);
+
+  /// Collective.
+  void rate(double t, const double* state, double* result);
+  /// Collective. One entry for each reported column.
+  std::vector<Observation> observe(double t, const double* state);
+  /// The whole forcing of a daughter at the time of the last observation.
+  [[nodiscard]] const double* forcing(const Column& column) const {
+    return column.forcing < 0 ? nullptr : forcing_.data() + column.forcing;
+  }
+  /// Collective.
+  Vector initial_state();
+  /// The triples whose driven initial data are resonant.
+  [[nodiscard]] const std::vector<Triple>& resonances() const { return resonances_; }
+
+ private:
+  struct Target {
+    int slot;
+    double weight;
+  };
+  struct Term {
+    int hat, bar;  // in columns_ and parents_
+    std::vector<Target> targets;
+  };
+  struct Work {
+    Triple triple;
+    coupling::Sources sources;
+    std::vector<Term> terms;
+  };
+
+  /// Returns the daughters that this rank owns, and then those to which it only contributes.
+  std::vector<int> choose_columns(const Partition& partition);
+  void add_work(const Plan::Coupling& coupling);
+  void accumulate(double t, const double* state, coupling::Sources::Detail detail);
+
+  Communicator world_;
+  const Plan* plan_;
+  linear::Slice slice_;
+  coupling::Workspace workspace_;
+  std::map<Multipole, std::unique_ptr<linear::Operator>> operators_;
+  std::vector<Column> columns_;
+  int size_ = 0;
+  std::deque<coupling::Parent> parents_;
+  std::map<int, int> slots_;  // by id, of a parent in columns_ or of a daughter in the reductions
+  std::deque<Work> work_;
+  std::vector<double> forcing_, scratch_;
+  std::optional<Reduction> forcing_reduction_, state_reduction_;
+  std::vector<Triple> resonances_;
+};
+
+}  // namespace tartini::parallel

@@ -1,0 +1,143 @@
+#include "tartini/background/tov.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
+#include <boost/numeric/odeint/stepper/generation.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
+#include <cmath>
+#include <utility>
+
+#include "tartini/support/error.hpp"
+#include "tartini/support/roots.hpp"
+
+namespace tartini::background {
+namespace {
+
+/// The unknowns. The masses are divided by r^3, which keeps them finite at the centre.
+enum Unknown { log_h, r_squared, mass_mean, baryon_mean, unknowns };
+using Point = std::array<double, unknowns>;
+
+/// The derivatives with respect to r^2.
+Point slope(const eos::Barotrope& fluid, const Point& y) {
+  const eos::State state = fluid.at(std::clamp(y[log_h], 0.0, fluid.limit()));
+  const double f = 1 - 2 * y[mass_mean] * y[r_squared];
+  const auto mean = [&](double density, Unknown which) {
+    return (4 * pi * density - 3 * y[which]) / (2 * y[r_squared]);
+  };
+  return {-(y[mass_mean] + 4 * pi * state.p) / (2 * f), 1, mean(state.rho, mass_mean),
+          mean(state.rest_density / std::sqrt(f), baryon_mean)};
+}
+
+/// A point so near the centre that the densities are central; their error decays like 1/r^3.
+Point start(const eos::Barotrope& fluid, double central_log_enthalpy) {
+  const eos::State centre = fluid.at(central_log_enthalpy);
+  const double drop = 1e-13 * central_log_enthalpy;
+  return {central_log_enthalpy - drop, drop / (2 * pi * (centre.rho / 3 + centre.p)),
+          4 * pi / 3 * centre.rho, 4 * pi / 3 * centre.rest_density};
+}
+
+/// Integrates until the unknown `along` reaches `end`.
+void advance(const eos::Barotrope& fluid, Point& y, Unknown along, double end) {
+  namespace odeint = boost::numeric::odeint;
+  const double begin = y[along];
+  const double direction = end > begin ? 1 : -1;
+  const double floor = 1e-3 * y[log_h];  // keeps the relative error of ln h meaningful at zero
+  y[log_h] += floor;
+  const auto system = [&](Point shifted, Point& rate, double /*distance*/) {
+    shifted[log_h] -= floor;
+    rate = slope(fluid, shifted);
+    const double scale = direction / rate[along];
+    for (double& component : rate) {
+      component *= scale;
+    }
+  };
+  int steps = 0;
+  const auto watch = [&](const Point& point, double /*distance*/) {
+    if (++steps > 200000 || !(point[r_squared] < 1e24)) {
+      throw InputError("the star has no surface: the equation of state is too soft at low density");
+    }
+  };
+  const double distance = std::abs(end - begin);
+  odeint::integrate_adaptive(
+      odeint::make_controlled(1e-300, 4e-15, odeint::runge_kutta_dopri5<Point>()), system, y, 0.0,
+      distance, 1e-10 * distance, watch);
+  y[log_h] -= floor;
+  y[along] = end;
+}
+
+double mass_at(const eos::BarotropePtr& fluid, double log_of_log_enthalpy) {
+  return Tov(fluid, std::min(std::exp(log_of_log_enthalpy), fluid->limit())).mass();
+}
+
+constexpr double search_step = 0.25;  // in the logarithm of the central log-enthalpy
+
+}  // namespace
+
+Tov::Tov(eos::BarotropePtr fluid, double central_log_enthalpy)
+    : fluid_(std::move(fluid)), central_log_enthalpy_(central_log_enthalpy) {
+  Point y = start(*fluid_, central_log_enthalpy);
+  advance(*fluid_, y, log_h, 0);
+  radius_ = std::sqrt(y[r_squared]);
+  mass_ = y[mass_mean] * cube(radius_);
+  baryon_mass_ = y[baryon_mean] * cube(radius_);
+}
+
+Tov Tov::heaviest(const eos::BarotropePtr& fluid) {
+  // Nuclear matter has white dwarfs and a minimum mass below this log-enthalpy.
+  const double last = std::log(fluid->limit());
+  double position = std::min(std::log(0.1), last);
+  double mass = mass_at(fluid, position);
+  while (position < last) {
+    const double next = mass_at(fluid, position + search_step);
+    if (next < mass) {
+      break;
+    }
+    position += search_step;
+    mass = next;
+  }
+  const double best = find_maximum([&](double at) { return mass_at(fluid, at); },
+                                   position - 2 * search_step, std::min(position + search_step, last));
+  return {fluid, std::min(std::exp(best), fluid->limit())};
+}
+
+Tov Tov::with_mass(const eos::BarotropePtr& fluid, double mass) {
+  const Tov top = heaviest(fluid);
+  if (mass > top.mass()) {
+    throw InputError(fmt::format("the largest mass for this equation of state is {:.6f}", top.mass()));
+  }
+  double upper = std::log(top.central_log_enthalpy());
+  double upper_mass = top.mass();
+  while (true) {
+    const double lower_mass = mass_at(fluid, upper - search_step);
+    if (lower_mass <= mass) {
+      break;
+    }
+    if (lower_mass > upper_mass || upper < std::log(1e-9)) {
+      throw InputError(fmt::format(
+          "the stable stars of this equation of state end near a mass of {:.4g}", upper_mass));
+    }
+    upper -= search_step;
+    upper_mass = lower_mass;
+  }
+  const auto excess = [&](double at) { return mass_at(fluid, at) - mass; };
+  return {fluid, std::exp(find_root(excess, upper - search_step, upper))};
+}
+
+Tov::Structure Tov::at(const Array& r) const {
+  Structure result{Array(r.size()), Array(r.size())};
+  Point y = start(*fluid_, central_log_enthalpy_);
+  for (int i = 0; i < count(r); ++i) {
+    const bool inside = r[i] < radius_;
+    if (inside && square(r[i]) > y[r_squared]) {
+      advance(*fluid_, y, r_squared, square(r[i]));
+    }
+    result.log_enthalpy[i] = inside ? y[log_h] : 0;
+    result.m[i] = inside ? y[mass_mean] * cube(r[i]) : mass_;
+  }
+  return result;
+}
+
+}  // namespace tartini::background

@@ -1,0 +1,42 @@
+#include <fmt/core.h>
+
+#include "tartini/cli/commands.hpp"
+#include "tartini/cli/console.hpp"
+#include "tartini/cli/estimate.hpp"
+#include "tartini/cli/setup.hpp"
+
+namespace tartini::cli {
+
+void check(const Input& input, int ranks, bool as_json) {
+  const io::Job job = prepare_job(input.read());
+  const parallel::Partition partition = parallel::partition(job.plan, ranks);
+  require_room(job, partition, 1, infinity);  // the run may write to another disk than this one
+  const double disk = disk_space(job);
+  if (const double free = io::Directory(".").free_bytes(); disk > free) {
+    say(fmt::format("warning: the job needs about {} of disk, and {} are free here", describe_bytes(disk), describe_bytes(free)));
+  }
+  if (job.ends_early()) {
+    say(fmt::format("warning: the run will end early, because {}", job.history.failure));
+  }
+  const double seconds = wall_seconds(job, partition);
+  const double memory = memory_per_rank(job, partition);
+  const linear::Resolution& grids = job.resolutions.front();
+  io::Json report{{"triples", job.plan.couplings.size()},
+                  {"parents", job.plan.parents.size()},
+                  {"columns", job.plan.columns.size()},
+                  {"interior_nodes", job.history.segments.front().nodes > 0 ? grids.interior : 0},
+                  {"exterior_nodes", grids.exterior},
+                  {"steps", job.steps()},
+                  {"ranks", ranks},
+                  {"imbalance", partition.imbalance()},
+                  {"parent_copies", partition.parent_copies},
+                  {"parallel_efficiency", parallel::partition(job.plan, 1).cost[0] / (ranks * std::ranges::max(partition.cost))}};
+  if (as_json) {
+    report.update({{"seconds", seconds}, {"memory_bytes_per_rank", memory}, {"disk_bytes", disk}});
+  } else {
+    report.update({{"time", describe_duration(seconds)}, {"memory_per_rank", describe_bytes(memory)}, {"disk", describe_bytes(disk)}});
+  }
+  print_report(report, as_json);
+}
+
+}  // namespace tartini::cli

@@ -1,0 +1,83 @@
+#include "tartini/cli/console.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdio>
+
+namespace tartini::cli {
+namespace {
+
+std::string describe_value(const io::Json& value) {
+  if (value.is_number_float()) {
+    return fmt::format("{:.10g}", value.get<double>());
+  }
+  return value.is_string() ? value.get<std::string>() : value.dump();
+}
+
+bool is_number(const io::Json& value) { return value.is_number() && std::isfinite(value.get<double>()); }
+
+void print_orders(const io::Json& summary) {
+  for (const char* order : {"order1", "order2"}) {
+    if (summary["peak"].contains(order)) {
+      print(fmt::format("order {}: peak r|h_lm| = {:.6e}, radiated energy = {:.6e}\n", order[5],
+                        summary["peak"][order].get<double>(), summary["energy"][order].get<double>()));
+    }
+  }
+}
+
+}  // namespace
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    io::throw_file_error("standard output", "write it");
+  }
+}
+
+void say(std::string_view line) {
+  const std::string text = fmt::format("tartini: {}\n", line);
+  static_cast<void>(std::fputs(text.c_str(), stderr));
+}
+
+void print_report(const io::Json& report, bool as_json) {
+  if (as_json) {
+    print(report.dump(2, ' ', false, io::Json::error_handler_t::replace) + "\n");
+    return;
+  }
+  for (const auto& [name, value] : report.items()) {
+    if (!value.is_null() && !(value.is_number() && !is_number(value))) {
+      print(fmt::format("{:<32}{}\n", name, describe_value(value)));
+    }
+  }
+}
+
+void print_findings(const io::Json& summary, const io::Directory& directory) {
+  for (const io::Json& warning : summary["warnings"]) {
+    say("warning: " + warning.get<std::string>());
+  }
+  const int triples = summary["triples"];
+  print(fmt::format("mass {:.8g}, radius {:.8g}, {} triple{}", summary["mass"].get<double>(),
+                    summary["radius"].get<double>(), triples, triples == 1 ? "" : "s"));
+  print(is_number(summary["end"]) ? fmt::format(", waveform up to u = {:g}\n", summary["end"].get<double>()) : ", no waveform yet\n");
+  const bool is_survey = summary.contains("survey_triples");
+  if (!is_survey) {
+    print_orders(summary);
+  }
+  if (is_number(summary["error_estimate"])) {
+    print(fmt::format("estimated error: {:.1e} of the peak{}\n", summary["error_estimate"].get<double>(), is_survey ? ", in the worst row" : ""));
+  }
+  print(fmt::format("results: {}, {}{}\n", directory.result().string(), directory.summary().string(),
+                    is_survey ? ", " + directory.survey_table().string() : ""));
+}
+
+std::string describe_duration(double seconds) {
+  if (seconds < 100) {
+    return fmt::format("{:.{}f} s", seconds, seconds < 10 ? 1 : 0);
+  }
+  return seconds < 6000 ? fmt::format("{:.1f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+}
+
+std::string describe_bytes(double bytes) {
+  return bytes < 1e9 ? fmt::format("{:.3g} MB", bytes / 1e6) : fmt::format("{:.1f} GB", bytes / 1e9);
+}
+
+}  // namespace tartini::cli

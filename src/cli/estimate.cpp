@@ -1,0 +1,169 @@
+#include "tartini/cli/estimate.hpp"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <set>
+
+#include "tartini/cli/console.hpp"
+#include "tartini/cli/progress.hpp"
+#include "tartini/parallel/evolution.hpp"
+
+namespace tartini::cli {
+namespace {
+
+using linear::Phase;
+
+bool has_star(const io::Job& job) { return job.history.segments.front().phase != Phase::vacuum; }
+
+double history_bytes(const io::Job& job) {
+  double values = 0;
+  for (const background::Segment& segment : job.history.segments) {
+    values += static_cast<double>(segment.fields.size() + segment.globals.size());
+  }
+  return sizeof(double) * values;
+}
+
+double state_bytes(const io::Job& job, angular::Multipole mode) {
+  return sizeof(double) * linear::Layout(mode, job.resolutions[0], has_star(job)).size();
+}
+
+/// The bytes of one rank's System. The sizes of the kernels are measured averages.
+double system_bytes(const io::Job& job, const parallel::Partition& partition, int rank) {
+  const linear::Resolution& resolution = job.resolutions[0];
+  const double row = sizeof(double) * (has_star(job) ? padded(resolution.interior) : 0);
+  std::set<int> grids;
+  std::set<std::pair<int, int>> views;
+  std::set<std::pair<int, int>> transfers;
+  double bytes = 0;
+  for (int k = 0; k < count(job.plan.couplings); ++k) {
+    if (partition.coupling_rank[k] != rank) {
+      continue;
+    }
+    const auto& [triple, terms, survey_row] = job.plan.couplings[k];
+    const int grid = linear::Layout(triple.daughter, resolution, true).grid_l();
+    bytes += (has_star(job) ? 22e3 : 8e3) + 10.0 * sizeof(double) * resolution.exterior;
+    grids.insert(grid);
+    for (const parallel::Plan::Term& term : terms) {
+      views.insert({{term.hat, grid}, {term.bar, grid}});
+      transfers.insert({{triple.hat.l, grid}, {triple.bar.l, grid}});
+    }
+  }
+  for (int column = 0; column < count(job.plan.columns); ++column) {
+    // The state, the stepper's stages, and the forcing.
+    bytes += partition.column_rank[column] == rank ? 11 * state_bytes(job, job.plan.columns[column].mode) : 0;
+  }
+  return bytes + row * (1000.0 * count(grids) + 1.0 * linear::InteriorJets::size * count(views) + 1.0 * resolution.interior * count(transfers));
+}
+
+/// A partition that gives rank 0 one of many parts of the work, and what that part costs.
+std::pair<parallel::Partition, double> excerpt(const parallel::Plan& plan, const parallel::Partition& parts, int part) {
+  parallel::Partition result{2, parts.coupling_rank, parts.column_rank, {}};
+  const auto relabel = [&](int& rank) { rank = rank == part ? 0 : 1; };
+  std::ranges::for_each(result.coupling_rank, relabel);
+  std::ranges::for_each(result.column_rank, relabel);
+  for (int k = 0; k < count(plan.couplings); ++k) {
+    for (const parallel::Plan::Term& term : plan.couplings[k].terms) {
+      for (const parallel::Plan::Target& target : term.targets) {
+        result.column_rank[target.column] *= result.coupling_rank[k];
+      }
+    }
+  }
+  return {result, parts.cost[part]};
+}
+
+/// The time that one part of the work would take alone, at one resolution.
+double time_part(const io::Job& job, const parallel::Partition& part, int level) {
+  parallel::Evolution evolution(parallel::Communicator::self(), job.plan, part, job.history, job.resolutions[level]);
+  const Stopwatch starting;
+  evolution.start();
+  double seconds = starting.seconds();
+  for (auto leg = job.legs.begin(); leg != job.legs.end();) {
+    const Phase phase = leg->phase;
+    const double t = leg->begin;
+    double steps = 0;
+    double samples = 0;
+    for (; leg != job.legs.end() && leg->phase == phase; ++leg) {
+      steps += leg->steps.at(level);
+      samples += leg->ends_at_sample ? 1 : 0;
+    }
+    const Stopwatch entering;
+    evolution.advance(phase, t, t + 1e-9, 1);
+    seconds += entering.seconds();
+    double fastest_step = infinity;
+    double fastest_sample = infinity;
+    for (const Stopwatch trial; trial.seconds() < 0.03;) {
+      const Stopwatch stepping;
+      evolution.advance(phase, t, t + 1e-9, 4);
+      const double stepped = stepping.seconds();
+      evolution.system().observe(t, evolution.state().data());
+      fastest_step = std::min(fastest_step, stepped / 4);
+      fastest_sample = std::min(fastest_sample, stepping.seconds() - stepped);
+    }
+    seconds += steps * fastest_step + samples * fastest_sample;
+  }
+  return seconds;
+}
+
+double memory_available() {
+  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  if (const char* megabytes = std::getenv("SLURM_MEM_PER_NODE"); megabytes != nullptr && std::atof(megabytes) > 0) {
+    bytes = std::min(bytes, std::atof(megabytes) * (1 << 20));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+double memory_per_rank(const io::Job& job, const parallel::Partition& partition) {
+  constexpr double libraries = 45e6;
+  const int busiest = static_cast<int>(std::ranges::max_element(partition.cost) - partition.cost.begin());
+  // During a change of phase one resolution has two systems.
+  const double systems = count(job.resolutions) + (job.history.is_static() ? 0 : 1);
+  const double plan = 400.0 * count(job.plan.couplings) + 1.0 * sizeof(parallel::Leg) * count(job.legs);
+  const double log = 1.0 * sizeof(io::Record) * job.samples() * count(job.plan.columns);
+  const double results = job.plan.is_survey ? std::min(log, 32e6) : 3 * log;
+  return libraries + 2 * history_bytes(job) + plan + results + systems * system_bytes(job, partition, busiest);
+}
+
+double disk_space(const io::Job& job) {
+  const double samples = job.samples();
+  double state = 0;
+  for (const parallel::Plan::Column& column : job.plan.columns) {
+    state += count(job.resolutions) * state_bytes(job, column.mode);
+  }
+  const double waveform = sizeof(Complex) * samples / job.sampling.per_output + 500;
+  const double result = count(job.plan.components) * waveform + 100 * samples + 2e4;
+  return samples * count(job.plan.columns) * sizeof(io::Record) + 1.5 * result + 2 * (state + history_bytes(job) + 1e4);
+}
+
+double wall_seconds(const io::Job& job, const parallel::Partition& partition) {
+  const int pieces = std::max(1, count(job.plan.couplings) / 40);
+  const parallel::Partition parts = parallel::partition(job.plan, pieces);
+  double seconds = 0;
+  double cost = 0;
+  for (const int piece : std::set{pieces / 6, pieces / 2, 5 * pieces / 6}) {
+    const auto [part, part_cost] = excerpt(job.plan, parts, piece);
+    cost += part_cost;
+    for (int level = 0; level < count(job.resolutions); ++level) {
+      seconds += time_part(job, part, level);
+    }
+  }
+  return seconds * std::ranges::max(partition.cost) / cost;
+}
+
+void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node, double free_bytes) {
+  const io::Section& culprit = job.settings[job.plan.is_survey ? "survey" : "time"];
+  const char* key = job.plan.is_survey ? "l_max" : "end";
+  const double memory = memory_per_rank(job, partition) * ranks_on_node;
+  if (const double available = memory_available(); memory > available) {
+    throw culprit.error(key, fmt::format("the job needs about {} of memory on this machine, which has {}; lower this key, "
+                                         "use more machines, or split a survey with --shard", describe_bytes(memory), describe_bytes(available)));
+  }
+  if (const double disk = disk_space(job); disk > free_bytes) {
+    throw culprit.error(key, fmt::format("the job needs about {} of disk, and {} are free; lower this key or time.end, "
+                                         "or write elsewhere with -o", describe_bytes(disk), describe_bytes(free_bytes)));
+  }
+}
+
+}  // namespace tartini::cli

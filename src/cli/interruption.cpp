@@ -1,0 +1,49 @@
+#include "tartini/cli/interruption.hpp"
+
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "tartini/cli/progress.hpp"
+#include "tartini/io/text.hpp"
+#include "tartini/support/error.hpp"
+#include "tartini/support/numbers.hpp"
+
+namespace tartini::cli {
+namespace {
+
+volatile std::sig_atomic_t signalled = 0;
+const Stopwatch since_start;
+
+}  // namespace
+
+void catch_stop_signals() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { signalled = 1; };
+  action.sa_flags = SA_RESTART;
+  for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
+    sigaction(signal, &action, nullptr);
+  }
+}
+
+bool stop_was_signalled() { return signalled != 0; }
+
+double elapsed_seconds() { return since_start.seconds(); }
+
+double parse_walltime(const std::string& text) {
+  const auto days = io::split(text, '-');
+  const auto clock = io::split(days.back(), ':');
+  const auto value = [](std::string_view part) { return io::to_number(part).value_or(not_a_number); };
+  double seconds = 0;
+  for (const std::string_view part : clock) {
+    seconds = 60 * seconds + value(part);
+  }
+  const bool has_days = days.size() == 2 && clock.size() == 3;
+  seconds = clock.size() == 1 ? 60 * seconds : seconds + (has_days ? 86400 * value(days[0]) : 0);
+  if (!(seconds > 0) || clock.size() > 3 || (days.size() > 1 && !has_days)) {
+    throw InputError(fmt::format("--walltime {}: this is not a positive time; write it as HH:MM:SS or D-HH:MM:SS", text));
+  }
+  return seconds;
+}
+
+}  // namespace tartini::cli

@@ -1,0 +1,168 @@
+#include "tartini/coupling/null_kernel.hpp"
+
+#include <algorithm>
+
+namespace tartini::coupling {
+namespace {
+
+using Exponents = std::array<int, 4>;
+using Polynomial = std::vector<long double>;
+
+Exponents exponents_of(const Monomial& monomial) {
+  Exponents exponents{};
+  for (const auto [variable, exponent] : monomial) {
+    if (exponent != 0 && variable < Variable::pi) {
+      exponents.at(static_cast<int>(variable) - static_cast<int>(Variable::sigma)) = exponent;
+    }
+  }
+  return exponents;
+}
+
+/// Expands a product of sigma and the three z = n + 3 sigma.
+Polynomial expand(const Exponents& exponents, const std::array<double, 3>& n) {
+  Polynomial result{1};
+  for (int mode = 0; mode < 3; ++mode) {
+    for (int k = 0; k < exponents.at(mode + 1); ++k) {
+      result.push_back(0);
+      for (int j = count(result) - 1; j >= 0; --j) {
+        result[j] = n.at(mode) * result[j] + (j > 0 ? 3 * result[j - 1] : 0);
+      }
+    }
+  }
+  result.insert(result.begin(), exponents[0], 0);
+  return result;
+}
+
+std::int8_t order_of(Jet jet) { return static_cast<std::int8_t>(jet.second - jet.first); }
+
+}  // namespace
+
+NullKernel::NullKernel(const Table& table, const Triple& triple, std::span<const std::string_view> outputs)
+    : n_{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2}, outputs_(count(outputs)) {
+  for (const Term& term : table.terms) {
+    const Exponents exponents = exponents_of(table.monomials[term.monomial]);
+    std::ranges::transform(denominator_, exponents, denominator_.begin(),
+                           [](int lowest, int own) { return std::max(lowest, -own); });
+  }
+  std::vector<Polynomial> expansions(table.monomials.size());
+  std::vector<Polynomial> sums;
+  for (int output = 0; output < outputs_; ++output) {
+    for (const Product& product : table.products_of(outputs[output])) {
+      products_.push_back({static_cast<std::int8_t>(output), order_of(product.hat), order_of(product.bar)});
+      Polynomial& sum = sums.emplace_back();
+      for (const Term& term : table.terms_of(product)) {
+        Polynomial& expansion = expansions[term.monomial];
+        if (expansion.empty()) {
+          Exponents exponents = exponents_of(table.monomials[term.monomial]);
+          std::ranges::transform(exponents, denominator_, exponents.begin(), std::plus{});
+          expansion = expand(exponents, n_);
+        }
+        sum.resize(std::max(sum.size(), expansion.size()));
+        const long double constant = constant_part(table, term, triple);
+        for (int k = 0; k < count(expansion); ++k) {
+          sum[k] += constant * expansion[k];
+        }
+      }
+      degree_ = std::max(degree_, count(sum) - 1);
+    }
+  }
+  polynomials_ = Rows(degree_ + 1, count(products_));
+  for (int p = 0; p < count(products_); ++p) {
+    for (int k = 0; k < count(sums[p]); ++k) {
+      polynomials_[k][p] = static_cast<double>(sums[p][k]);
+    }
+  }
+}
+
+std::array<double, 4> NullKernel::variables(double sigma) const {
+  return {sigma, n_[0] + 3 * sigma, n_[1] + 3 * sigma, n_[2] + 3 * sigma};
+}
+
+TARTINI_KERNEL void NullKernel::at_point(double sigma, const NullJets::Values& hat,
+                                         const NullJets::Values& bar, double* result) {
+  if (sigma != point_) {
+    point_ = sigma;
+    if (values_.stride() == 0) {
+      values_ = Rows(1, count(products_));
+    }
+    double denominator = 1;
+    for (int v = 0; v < count(denominator_); ++v) {
+      for (int k = 0; k < denominator_.at(v); ++k) {
+        denominator *= variables(sigma).at(v);
+      }
+    }
+    for_each_block(polynomials_.stride(), [&]<int width>(int offset) {
+      std::array<double, width> sum{};
+      for (int k = degree_; k >= 0; --k) {
+        for (int i = 0; i < width; ++i) {
+          sum[i] = sum[i] * sigma + polynomials_[k][offset + i];
+        }
+      }
+      for (int i = 0; i < width; ++i) {
+        values_[0][offset + i] = sum[i] * (1 / denominator);
+      }
+    });
+  }
+  for (int output = 0, p = 0; output < outputs_; ++output) {
+    double sum = 0;
+    for (; p < count(products_) && products_[p].output == output; ++p) {
+      sum += values_[0][p] * hat[products_[p].hat + NullJets::highest] * bar[products_[p].bar + NullJets::highest];
+    }
+    result[output] = sum;
+  }
+}
+
+TARTINI_KERNEL void NullKernel::on_grid(const linear::Exterior& exterior, const NullJets& hat,
+                                        const NullJets& bar, double factor, double* result) {
+  const bool is_stale = version_ != exterior.version();
+  if (version_ == 0) {
+    values_ = Rows(count(products_), exterior.size());
+  }
+  version_ = exterior.version();
+  const double diameter = 2 * exterior.mass();
+  for_each_block(values_.stride(), [&]<int width>(int offset) {
+    using Block = std::array<double, width>;
+    if (is_stale) {
+      Block sigma{};
+      Block scale{};
+      for (int i = 0; i < width; ++i) {
+        sigma[i] = diameter * exterior[linear::Exterior::y][offset + i];
+        scale[i] = 1;
+      }
+      for (int mode = 0; mode < count(n_); ++mode) {  // a regular source has no pole in sigma
+        for (int k = 0; k < denominator_.at(mode + 1); ++k) {
+          for (int i = 0; i < width; ++i) {
+            scale[i] *= n_[mode] + 3 * sigma[i];
+          }
+        }
+      }
+      for (int i = 0; i < width; ++i) {
+        scale[i] = 1 / scale[i];
+      }
+      for (int p = 0; p < count(products_); ++p) {
+        Block sum{};
+        for (int k = degree_; k >= 0; --k) {
+          for (int i = 0; i < width; ++i) {
+            sum[i] = sum[i] * sigma[i] + polynomials_[k][p];
+          }
+        }
+        for (int i = 0; i < width; ++i) {
+          values_[p][offset + i] = sum[i] * scale[i];
+        }
+      }
+    }
+    Block sum{};
+    for (int p = 0; p < count(products_); ++p) {
+      const double* a = hat[products_[p].hat] + offset;
+      const double* b = bar[products_[p].bar] + offset;
+      for (int i = 0; i < width; ++i) {
+        sum[i] += values_[p][offset + i] * a[i] * b[i];
+      }
+    }
+    for (int i = 0; i < width; ++i) {
+      result[offset + i] = factor * sum[i];
+    }
+  });
+}
+
+}  // namespace tartini::coupling

@@ -1,0 +1,124 @@
+#include "tartini/coupling/parent.hpp"
+
+namespace tartini::coupling {
+namespace {
+
+using background::Quantity;
+using linear::Field;
+
+constexpr int density_row = InteriorJets::index(Field::drho);
+
+Field field_of(int row) { return static_cast<Field>(row / InteriorJets::depth); }
+
+int class_of(const linear::Layout& layout, int row) {
+  return layout.class_of(field_of(row)) - row % InteriorJets::depth;
+}
+
+/// The density perturbation is not smooth enough to interpolate, so it is formed on each grid.
+void add_density(const Domain& domain, InteriorJets& jets) {
+  const double* w = domain.background()[Quantity::w];
+  const double* rho_1 = domain.background()[Quantity::rho_1];
+  const int n = jets.rows.stride();
+  TARTINI_INDEPENDENT
+  for (int i = 0; i < n; ++i) {
+    jets(Field::drho)[i] = w[i] * jets(Field::D)[i] - rho_1[i] * jets(Field::xi)[i];
+  }
+}
+
+}  // namespace
+
+const spectral::SmallMatrix& Transfers::between(const Domain& from, const Domain& to) {
+  const auto [found, is_new] = matrices_.try_emplace({&from, &to});
+  if (is_new) {
+    found->second = spectral::SmallMatrix(from.grid().interpolation(from.grid().l(), to.grid().x()));
+  }
+  return found->second;
+}
+
+Parent::Parent(linear::Operator& equations, Transfers& transfers)
+    : equations_(&equations),
+      transfers_(&transfers),
+      own_(equations.layout().nodes),
+      reduced_(equations.layout().nodes),
+      outside_(equations.slice().exterior().size()) {}
+
+void Parent::require(const Domain& domain, const JetSet& jets) {
+  JetSet all = jets;
+  if (all[density_row]) {
+    all.set(InteriorJets::index(Field::D)).set(InteriorJets::index(Field::xi));
+  }
+  wanted_ |= all;
+  for (int row = InteriorJets::size - 1; row > 0; --row) {
+    if (wanted_[row] && row % InteriorJets::depth > 0) {
+      wanted_.set(row - 1);
+    }
+  }
+  if (const Domain& home = equations_->domain(); &domain != &home) {
+    if (!views_.contains(&domain)) {
+      views_.emplace(&domain, View{&domain, &transfers_->between(home, domain), {}, InteriorJets(domain.size())});
+    }
+    views_.at(&domain).wanted |= all;
+  }
+}
+
+TARTINI_KERNEL void Parent::update(const double* state) {
+  equations_->null_jets(state, outside_);
+  if (wanted_.none()) {
+    return;
+  }
+  const Domain& home = equations_->domain();
+  const linear::Layout& layout = equations_->layout();
+  equations_->fields(state, own_);
+  if (wanted_[density_row]) {
+    add_density(home, own_);
+  }
+  const int n = own_.rows.stride();
+  for (int row = 0; row < InteriorJets::size; ++row) {
+    if (!wanted_[row]) {
+      continue;
+    }
+    if (row % InteriorJets::depth > 0) {
+      home.prime(class_of(layout, row - 1), own_.rows[row - 1], own_.rows[row]);
+    }
+    const double* down = home.envelope(-class_of(layout, row));
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      reduced_.rows[row][i] = own_.rows[row][i] * down[i];
+    }
+  }
+  for (auto& [domain, view] : views_) {
+    view.is_current = false;
+  }
+}
+
+TARTINI_KERNEL void Parent::interpolate(View& view) {
+  const int n = view.jets.rows.stride();
+  for (int row = 0; row < InteriorJets::size; ++row) {
+    if (view.wanted[row] && row != density_row) {
+      double* result = view.jets.rows[row];
+      view.transfer->apply(reduced_.rows[row], result);
+      const double* up = view.domain->envelope(class_of(equations_->layout(), row));
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < n; ++i) {
+        result[i] *= up[i];
+      }
+    }
+  }
+  if (view.wanted[density_row]) {
+    add_density(*view.domain, view.jets);
+  }
+  view.is_current = true;
+}
+
+const InteriorJets& Parent::on(const Domain& domain) {
+  const auto found = views_.find(&domain);
+  if (found == views_.end()) {
+    return own_;
+  }
+  if (!found->second.is_current) {
+    interpolate(found->second);
+  }
+  return found->second.jets;
+}
+
+}  // namespace tartini::coupling

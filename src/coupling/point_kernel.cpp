@@ -1,0 +1,138 @@
+#include "tartini/coupling/point_kernel.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tartini::coupling {
+
+int Monomials::row_of(Step step) {
+  const auto [found, is_new] = rows_.try_emplace(step, size());
+  if (is_new) {
+    steps_.push_back(step);
+  }
+  return found->second;
+}
+
+int Monomials::row_of(Power power) {
+  const auto plain = static_cast<int>(power.variable);
+  const int base = power.exponent > 0 ? plain : row_of(Step{reciprocal, plain});
+  int row = base;
+  for (int k = 1; k < std::abs(power.exponent); ++k) {
+    row = row_of(Step{row, base});
+  }
+  return row;
+}
+
+int Monomials::add(const Monomial& monomial) {
+  int row = reciprocal;
+  for (const Power power : monomial) {
+    if (power.exponent != 0 && power.variable < Variable::pi) {
+      row = row == reciprocal ? row_of(power) : row_of(Step{row, row_of(power)});
+    }
+  }
+  return row == reciprocal ? row_of(Step{reciprocal, reciprocal}) : row;
+}
+
+double* Monomials::variable(Variable which) {
+  if (allocated_ != size()) {
+    allocated_ = size();
+    values_ = Rows(allocated_, nodes_);
+  }
+  return values_[which];
+}
+
+TARTINI_KERNEL void Monomials::evaluate() {
+  const int stride = values_.stride();
+  int row = variables;
+  for (const auto& [left, right] : steps_) {
+    double* result = values_[row++];
+    if (right == reciprocal) {
+      std::fill_n(result, stride, 1.0);
+    } else if (left == reciprocal) {
+      std::transform(values_[right], values_[right] + stride, result, [](double x) { return 1 / x; });
+    } else {
+      const double* a = values_[left];
+      const double* b = values_[right];
+      for_each_block(stride, [&]<int width>(int offset) {
+        TARTINI_INDEPENDENT
+        for (int i = 0; i < width; ++i) {
+          result[offset + i] = a[offset + i] * b[offset + i];
+        }
+      });
+    }
+  }
+}
+
+PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<const Output> outputs,
+                         RowOfJet row_of, Monomials& monomials)
+    : monomials_(&monomials) {
+  for (const Output& output : outputs) {
+    for (const Product& product : table.products_of(output.name)) {
+      struct Total {
+        long double sum = 0;
+        long double size = 0;
+      };
+      std::map<int, Total> totals;
+      for (const Term& term : table.terms_of(product)) {
+        const long double value = constant_part(table, term, triple);
+        Total& total = totals[monomials.add(table.monomials[term.monomial])];
+        total.sum += value;
+        total.size += std::abs(value);
+      }
+      std::erase_if(totals, [](const auto& t) { return std::abs(t.second.sum) <= 1e-17L * t.second.size; });
+      if (totals.empty()) {
+        continue;
+      }
+      const std::pair rows{row_of(product.hat), row_of(product.bar)};
+      const auto pair = static_cast<int>(std::ranges::find(pairs_, rows) - pairs_.begin());
+      if (pair == count(pairs_)) {
+        pairs_.push_back(rows);
+      }
+      // In the table's order, not the rows': the sum must not depend on what else a rank holds.
+      for (const Term& term : table.terms_of(product)) {
+        if (auto total = totals.extract(monomials.add(table.monomials[term.monomial]))) {
+          entries_.push_back({static_cast<double>(total.mapped().sum), total.key(), pair});
+        }
+      }
+    }
+    sums_.push_back({output.destination, count(entries_)});
+  }
+  entries_.shrink_to_fit();
+}
+
+TARTINI_KERNEL void PointKernel::evaluate(const Rows& hat, const Rows& bar, int first, int length,
+                                          double* result) const {
+  thread_local Rows products;
+  thread_local int capacity = 0;
+  if (capacity < count(pairs_)) {
+    capacity = count(pairs_);
+    products = Rows(1, capacity * widest_block);
+  }
+  double* const storage = products[0];
+  for_each_block(length, [&]<int width>(int offset) {
+    const int node = first + offset;
+    double* product = storage;
+    for (const auto& [hat_row, bar_row] : pairs_) {
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < width; ++i) {
+        product[i] = hat[hat_row][node + i] * bar[bar_row][node + i];
+      }
+      product += width;
+    }
+    int k = 0;
+    for (const Sum& output : sums_) {
+      std::array<double, width> sum{};
+      for (; k < output.end; ++k) {
+        const Entry entry = entries_[k];
+        const double* monomial = (*monomials_)[entry.monomial] + node;
+        const double* factor = storage + entry.pair * width;
+        for (int i = 0; i < width; ++i) {
+          sum[i] += entry.coefficient * monomial[i] * factor[i];
+        }
+      }
+      std::copy(sum.begin(), sum.end(), result + output.destination + offset);
+    }
+  });
+}
+
+}  // namespace tartini::coupling

@@ -1,0 +1,210 @@
+#include "tartini/coupling/sources.hpp"
+
+namespace tartini::coupling {
+namespace {
+
+using background::Quantity;
+using linear::AxialRow;
+using linear::PolarRow;
+using linear::Scalar;
+using Outputs = std::vector<PointKernel::Output>;
+using Names = std::vector<std::string_view>;
+
+static_assert(static_cast<int>(Variable::A_1) == static_cast<int>(Quantity::A_1));
+
+int row_of_jet(Jet jet) { return InteriorJets::index(jet.field, jet.second); }
+
+/// Outputs that follow each other at a fixed distance.
+Outputs spaced(const Names& names, int start, int distance) {
+  Outputs outputs;
+  for (const std::string_view name : names) {
+    outputs.push_back({name, start + count(outputs) * distance});
+  }
+  return outputs;
+}
+
+NullKernel null_kernel(std::span<const Table> group, const Oriented& oriented, const Names& names) {
+  return {find_table(group, oriented.channel), oriented.triple, names};
+}
+
+/// The number of jumps that a surface kernel may write: five fields, and the compression with its rate.
+constexpr int most_jumps = static_cast<int>(Scalar::compression_rate) + 1;
+
+}  // namespace
+
+Monomials& Workspace::monomials(const Domain& domain) {
+  Cached& cached = cached_.try_emplace(&domain, Cached{Monomials(domain.size())}).first->second;
+  cached.version = 0;
+  return cached.monomials;
+}
+
+void Workspace::update(const Domain& domain) {
+  auto& [monomials, version] = cached_.at(&domain);
+  if (version == domain.version()) {
+    return;
+  }
+  version = domain.version();
+  const int n = padded(domain.size());
+  for (int q = 0; q <= static_cast<int>(Variable::A_1); ++q) {
+    std::copy_n(domain.background()[static_cast<Quantity>(q)], n, monomials.variable(static_cast<Variable>(q)));
+  }
+  std::fill_n(monomials.variable(Variable::v_dot), n, slice_->v_dot());
+  monomials.evaluate();
+}
+
+QuadraticMetric::QuadraticMetric(const Triple& triple)
+    : oriented_(orient(triple)),
+      kernel_(null_kernel(generated::exterior_metric(), oriented_,
+                          triple.daughter.polar() ? Names{"K", "K_ll", "K_lN", "K_NN", "J_l", "J_N"}
+                                                  : Names{"Psi", "kappa_l", "kappa_N"})) {}
+
+linear::NullMetric QuadraticMetric::at(double mass, double r, const NullJets::Values& hat,
+                                       const NullJets::Values& bar) {
+  const double unit = 2 * mass;
+  std::array<double, 6> v{};
+  kernel_.at_point(unit / r, oriented_.swapped ? bar : hat, oriented_.swapped ? hat : bar, v.data());
+  for (double& value : v) {
+    value *= oriented_.sign;
+  }
+  const Multipole daughter = oriented_.triple.daughter;
+  if (daughter.polar()) {
+    return {.K = v[0], .K_ll = v[1], .K_lN = v[2], .K_NN = v[3], .J_l = v[4] / unit, .J_N = v[5] / unit};
+  }
+  return {.Pi = linear::master_scale(daughter, mass) * v[0] / cube(r), .kappa_l = unit * v[1], .kappa_N = unit * v[2]};
+}
+
+Sources::Sources(Workspace& workspace, const Triple& triple)
+    : workspace_(&workspace),
+      oriented_(orient(triple)),
+      layout_(workspace.slice().layout(triple.daughter)),
+      wave_(null_kernel(generated::exterior_source(), oriented_, {"wave"})),
+      strain_(null_kernel(generated::strain_terms(), oriented_, {"local", "memory_rate", "news"})),
+      metric_(oriented_.triple) {
+  if (workspace.slice().has_star()) {
+    build_interior(oriented_.triple);
+  }
+}
+
+void Sources::build_interior(const Triple& triple) {
+  const background::History& history = workspace_->slice().history();
+  Monomials& monomials = workspace_->monomials(workspace_->slice().domain(triple.daughter));
+  const auto kernel = [&](std::span<const Table> group, Channel channel, const Outputs& outputs) {
+    return PointKernel(find_table(group, channel), triple, outputs, row_of_jet, monomials);
+  };
+  const bool polar = triple.daughter.polar();
+  const Names rates = polar ? Names{"phi", "psi", "K", "P", "Q", "alpha", "xi", "D", "zeta", "eta", "H", "constraint_P"}
+                            : Names{"delta", "Pi", "beta", "constraint_Pi"};
+  rates_ = kernel(generated::interior_sources(), oriented_.channel, spaced(rates, 0, layout_.stride));
+  Names jumps = polar ? Names{"phi", "psi", "K", "P", "Q"} : Names{"delta", "lambda", "Pi"};
+  if (polar) {
+    monitors_ = kernel(generated::interior_sources(), oriented_.channel,
+                       spaced({"constraint_Q", "drho"}, layout_[PolarRow::constraint_Q], layout_.stride));
+    if (history.surface.has_sound) {
+      jumps.insert(jumps.end(), {"compression", "compression_rate"});
+    }
+  }
+  jumps_ = kernel(generated::surface_jumps(), oriented_.channel, spaced(jumps, 0, lanes));
+  if (history.rough_exponent() != 0) {
+    const Names rough = polar ? Names{"K", "K_prime", "psi", "psi_prime", "P", "P_prime"} : Names{"Pi", "Pi_prime"};
+    rough_ = kernel(generated::rough_parts(), orient(triple, false).channel, spaced(rough, 0, layout_.stride));
+  }
+}
+
+void Sources::announce(Parent& hat, Parent& bar) const {
+  if (!workspace_->slice().has_star()) {
+    return;
+  }
+  JetSet first;
+  JetSet second;
+  for (const PointKernel* kernel : {&rates_, &monitors_, &jumps_, &rough_}) {
+    for (const auto& [first_row, second_row] : kernel->pairs()) {
+      first.set(first_row);
+      second.set(second_row);
+    }
+  }
+  const Domain& domain = workspace_->slice().domain(oriented_.triple.daughter);
+  hat.require(domain, oriented_.swapped ? second : first);
+  bar.require(domain, oriented_.swapped ? first : second);
+}
+
+/// Where the density is not analytic at the surface, the operator's numerical derivative of each
+/// field is off by that of the field's known rough part. This takes the difference out.
+void Sources::add_rough_correction(const Domain& domain, const Rows& first, const Rows& second, double* forcing) {
+  const int n = layout_.stride;
+  thread_local Rows scratch;
+  if (scratch.stride() != n) {
+    scratch = Rows(8, n);
+  }
+  rough_.evaluate(first, second, 0, n, scratch[0]);
+  const double* b = domain.background()[Quantity::b];
+  const double slope = domain.grid().has_centre() ? 2 : 0;
+  const auto correct = [&](int part, int field_class, std::initializer_list<int> rows) {
+    // The factor x^2 puts the rough part into its field's class.
+    const double* value = scratch[2 * part];
+    const double* exact = scratch[2 * part + 1];
+    const double* x = domain.envelope(1);
+    std::transform(value, value + n, domain.envelope(2), scratch[6], std::multiplies{});
+    domain.prime(field_class, scratch[6], scratch[7]);
+    for (const int row : rows) {
+      for (int i = 0; i < n; ++i) {
+        forcing[row + i] -= scratch[7][i] - x[i] * (x[i] * exact[i] + slope * value[i] / b[i]);
+      }
+    }
+  };
+  if (oriented_.triple.daughter.polar()) {
+    correct(0, 0, {layout_[PolarRow::psi], layout_[PolarRow::constraint_K]});
+    correct(1, 1, {layout_[PolarRow::phi]});
+    correct(2, 0, {layout_[PolarRow::constraint_P]});
+  } else {
+    correct(0, -3, {layout_[AxialRow::constraint_Pi]});
+  }
+}
+
+void Sources::add_interior(const Rows& first, const Rows& second, Detail detail, double* forcing) {
+  const Domain& domain = workspace_->slice().domain(oriented_.triple.daughter);
+  workspace_->update(domain);
+  rates_.evaluate(first, second, 0, layout_.stride, forcing);
+  if (detail == Detail::everything) {
+    monitors_.evaluate(first, second, 0, layout_.stride, forcing);
+  }
+  if (!rough_.pairs().empty()) {
+    add_rough_correction(domain, first, second, forcing);
+  }
+  const int last_block = layout_.stride - lanes;
+  std::array<double, std::size_t{most_jumps} * lanes> jumps{};
+  jumps_.evaluate(first, second, last_block, lanes, jumps.data());
+  for (int k = 0; k < most_jumps; ++k) {
+    forcing[layout_[Scalar::offsets] + k] = jumps.at(k * lanes + domain.size() - 1 - last_block);
+  }
+}
+
+void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing) {
+  linear::Slice& slice = workspace_->slice();
+  const linear::Exterior& exterior = slice.exterior();
+  const Multipole daughter = oriented_.triple.daughter;
+  Parent& first = oriented_.swapped ? bar : hat;
+  Parent& second = oriented_.swapped ? hat : bar;
+  const double scale = linear::master_scale(daughter, exterior.mass());
+
+  wave_.on_grid(exterior, first.outside(), second.outside(), scale, forcing + layout_.wave);
+  std::array<double, 3> strain{};
+  strain_.at_point(0, first.outside().at_node(0), second.outside().at_node(0), strain.data());
+  forcing[layout_[Scalar::strain]] = scale * strain[0];
+  forcing[layout_[Scalar::memory_rate]] = scale * strain[1] / (2 * exterior.mass());
+  forcing[layout_[Scalar::news]] = scale * strain[2] / (2 * exterior.mass());
+
+  if (slice.has_star()) {
+    const Domain& domain = slice.domain(daughter);
+    add_interior(first.on(domain).rows, second.on(domain).rows, detail, forcing);
+    const auto outside = metric_.at(exterior.mass(), exterior.radius(), first.outside().surface, second.outside().surface);
+    const linear::SurfaceFields quadratic = linear::in_frame(daughter, outside, slice.v_dot());
+    for (int k = 0; k < count(quadratic); ++k) {
+      forcing[layout_[Scalar::offsets] + k] -= quadratic.at(k);
+    }
+  }
+  if (oriented_.sign < 0) {
+    std::transform(forcing, forcing + layout_.size, forcing, std::negate{});
+  }
+}
+
+}  // namespace tartini::coupling

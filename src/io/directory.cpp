@@ -1,0 +1,67 @@
+#include "tartini/io/directory.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+#include <thread>
+
+#include "tartini/support/error.hpp"
+#include "tartini/support/numbers.hpp"
+
+namespace tartini::io {
+
+std::array<Path, 6> Directory::own_files() const {
+  // In the order of removal, so that an interrupted `clear` leaves a folder that can be resumed.
+  return {result(), summary(), survey_table(), checkpoint(), previous_checkpoint(), samples()};
+}
+
+bool Directory::holds_results() const { return std::ranges::any_of(own_files(), file_exists); }
+
+double Directory::free_bytes() const {
+  std::error_code error;
+  Path existing = std::filesystem::absolute(path_, error);
+  while (!file_exists(existing) && existing.has_relative_path()) {
+    existing = existing.parent_path();
+  }
+  const auto space = std::filesystem::space(existing, error);
+  return error ? infinity : static_cast<double>(space.available);
+}
+
+double Directory::used_bytes() const {
+  double bytes = 0;
+  for (const Path& file : own_files()) {
+    std::error_code absent;
+    const auto size = std::filesystem::file_size(file, absent);
+    bytes += absent ? 0 : static_cast<double>(size);
+  }
+  return bytes;
+}
+
+bool Directory::claim() {
+  if (lock_) {
+    return is_locked_;
+  }
+  if (std::error_code error; !std::filesystem::create_directories(path_, error) && error) {
+    throw FileError(fmt::format("{}: cannot make this folder: {}; choose another with -o", path_.string(), error.message()));
+  }
+  File& lock = lock_.emplace(path_ / ".lock", File::Access::write);
+  // The ranks of a job that was just killed may take a moment to end.
+  for (int attempt = 0; attempt < 30; ++attempt) {
+    if (const File::Lock outcome = lock.try_lock(); outcome != File::Lock::held_by_another) {
+      is_locked_ = outcome == File::Lock::taken;
+      return is_locked_;
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+  throw InputError(fmt::format("{}: another job is writing to this folder; wait for it to end, or choose another with -o", path_.string()));
+}
+
+void Directory::clear() const {
+  for (const Path& file : own_files()) {
+    remove_file(file);
+    remove_file(partial_name(file));
+  }
+}
+
+}  // namespace tartini::io

@@ -1,0 +1,174 @@
+#include "tartini/io/results.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "tartini/coupling/daughter_data.hpp"
+#include "tartini/io/version.hpp"
+
+namespace tartini::io {
+namespace {
+
+using linear::Phase;
+
+/// The areal radius of the outermost trapped sphere, or NaN.
+double apparent_horizon(const background::Sampler& star, double mass) {
+  const Array r = star.array(background::Quantity::r);
+  const Array excess = 2 * star.array(background::Quantity::m) / r - 1;
+  if (at_surface(excess) >= 0) {
+    return 2 * mass;
+  }
+  for (int i = star.size() - 2; i >= 0; --i) {
+    if (excess[i] >= 0) {
+      return r[i] + (r[i + 1] - r[i]) * excess[i] / (excess[i] - excess[i + 1]);
+    }
+  }
+  return not_a_number;
+}
+
+/// The star at equal steps of t while it is there, and at its last moment.
+void write_background(Hdf5File& file, const Job& job, const SampleRange& range) {
+  const linear::History& history = job.history;
+  const background::Segment& last = history.segments.back();
+  const double reached = range.samples == 0 ? 0 : history.time_of(job.sampling.time(job.sampling.first + range.samples - 1));
+  const bool is_gone = last.phase == Phase::vacuum && last.begin <= reached;
+  std::vector<double> times;
+  for (int k = 0; k * job.sampling.output_every <= (is_gone ? last.begin : reached); ++k) {
+    times.push_back(k * job.sampling.output_every);
+  }
+  if (is_gone && last.begin > times.back()) {
+    times.push_back(last.begin);
+  }
+
+  std::map<std::string, std::vector<double>> series;
+  std::map<Phase, background::Sampler> samplers;
+  for (const double t : times) {
+    const Phase phase = history.phase_at(t);
+    const background::Globals globals = history.globals(phase, t);
+    series["radius"].push_back(globals.radius);
+    series["retarded_time"].push_back(history.retarded_time(t));
+    if (phase != Phase::vacuum) {
+      auto& star = samplers.try_emplace(phase, history, phase, Array::LinSpaced(200, phase == Phase::whole ? 0.005 : 0, 1)).first->second;
+      star.set_time(t);
+      series["proper_time"].push_back(t * history.surface_lapse);
+      series["horizon_radius"].push_back(apparent_horizon(star, history.mass));
+      series["central_density"].push_back(globals.central_density);
+      series["mass"].push_back(globals.mass_integral);
+      series["baryon_mass"].push_back(globals.baryon_integral);
+    }
+  }
+  if (series.contains("horizon_radius") && Eigen::Map<Array>(series["horizon_radius"].data(), count(times)).isNaN().all()) {
+    series.erase("horizon_radius");
+  }
+  file.write("/background/time", times, "Msun");
+  for (const auto& [name, values] : series) {
+    file.write("/background/" + name, values, name == "central_density" ? "1/Msun^2" : "Msun");
+  }
+}
+
+Array sample_times(const Job& job, int first, int samples, int stride = 1) {
+  return Array::NullaryExpr(samples, [&](Eigen::Index k) { return job.sampling.time(first + static_cast<int>(k) * stride); });
+}
+
+/// The conventions of the second-order initial data that the plan uses.
+Json initial_data(const Job& job) {
+  std::set<coupling::Convention> used;
+  const parallel::Plan& plan = job.plan;
+  for (const parallel::Plan::Coupling& coupling : plan.couplings) {
+    for (const parallel::Plan::Term& term : coupling.terms) {
+      used.insert(coupling::convention(job.history, coupling.triple.hat, plan.shape_of(term.hat), coupling.triple.bar, plan.shape_of(term.bar)));
+    }
+  }
+  Json names = Json::array();
+  for (const coupling::Convention convention : used) {
+    names.push_back(coupling::describe(convention));
+  }
+  return names;
+}
+
+Json describe_run(const Job& job, const SampleRange& range, const Status& status) {
+  const linear::History& history = job.history;
+  const linear::Resolution& grids = job.resolutions.front();
+  const bool has_star = history.segments.front().phase != Phase::vacuum;
+  Json summary{
+      {"format_version", result_format},
+      {"code_version", code_version()},
+      {"complete", status.complete},
+      {"mass", history.mass},
+      {"baryon_mass", has_star ? job.baryon_mass : not_a_number},
+      {"radius", history.globals(history.segments.front().phase, 0).radius},
+      {"triples", job.plan.couplings.size()},
+      {"end", range.outputs() > 0 ? job.sampling.time(job.sampling.first_output + (range.outputs() - 1) * range.stride) : not_a_number},
+      {"tolerance", job.tolerance()},
+      {"error_estimate", nullptr},
+      {"initial_data", initial_data(job)},
+      {"numerics", {{"interior_nodes", has_star ? grids.interior : 0}, {"exterior_nodes", grids.exterior},
+                    {"exterior_stretch", grids.stretch}, {"steps", job.steps()}, {"background_truncation", history.truncation}}},
+      {"ranks", status.ranks},
+      {"wall_seconds", status.wall_seconds},
+      {"warnings", job.notes}};
+  if (!status.failure.empty()) {
+    summary["failure"] = status.failure;
+  }
+  return summary;
+}
+
+}  // namespace
+
+void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range, int order, const Diagnostics& diagnostics) {
+  const auto write = [&](const char* name, const Array& values) {
+    file.write(fmt::format("/diagnostics/{}_order{}", name, order), values, "1");
+  };
+  if (range.with_star > 0) {
+    write("constraints", diagnostics.constraints.head(range.with_star));
+    write("junction", diagnostics.junction.head(range.with_star));
+  }
+  if (job.resolutions.size() > 1) {
+    write("error", diagnostics.error);
+  }
+}
+
+void publish(const Directory& directory, const Settings& settings, Json& summary, const std::function<void(Hdf5File&)>& fill) {
+  replace_file(directory.result(), [&](const Path& temporary) {
+    Hdf5File file = Hdf5File::create(temporary);
+    fill(file);
+    const std::string text = summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+    file.set_attribute("/", "format_version", result_format);
+    file.set_text("/", "code_version", std::string(code_version()));
+    file.set_text("/", "input", settings.to_toml());
+    file.set_attribute("/", "complete", summary["complete"].get<bool>());
+    file.set_text("/", "initial_data", summary["initial_data"].dump());
+    file.set_text("/", "convention", "r h_lm at null infinity, h_plus - i h_cross = sum of h_lm (-2)Y_lm; order n holds Delta^n/n!; G = c = Msun = 1");
+    file.set_text("/", "summary", text);
+    file.close();
+    replace_text_file(directory.summary(), text);
+  });
+}
+
+Json write_results(const Directory& directory, const Job& job, const SampleLog& log, const Status& status) {
+  const SampleRange range(job, log.samples());
+  Json summary = describe_run(job, range, status);
+  publish(directory, job.settings, summary, [&](Hdf5File& file) {
+    write_background(file, job, range);
+    file.write("/waveform/time", sample_times(job, job.sampling.first_output, range.outputs(), range.stride), "Msun");
+    file.write("/diagnostics/time", sample_times(job, job.sampling.first, range.samples), "Msun");
+    if (job.plan.is_survey) {
+      write_survey(file, directory, job, log, summary);
+    } else {
+      write_run(file, job, log, summary);
+    }
+  });
+  return summary;
+}
+
+StoredResult read_result(const Hdf5File& file, const Path& path) {
+  file.require_format(result_format);
+  Json summary = Json::parse(file.text("/", "summary"), nullptr, false);
+  if (!summary.is_object()) {
+    throw FileError(path.string() + ": its summary is damaged");
+  }
+  return {Settings::parse(file.text("/", "input"), path.string()), file.attribute<bool>("/", "complete"), std::move(summary)};
+}
+
+}  // namespace tartini::io

@@ -1,0 +1,141 @@
+#include <fmt/core.h>
+
+#include "tartini/io/results.hpp"
+#include "tartini/waveform/fluxes.hpp"
+
+namespace tartini::io {
+namespace {
+
+/// Second order counts as small while it is below this fraction of the first.
+constexpr double small_ratio = 0.1;
+
+/// One order of a run.
+struct Order {
+  std::map<std::pair<int, int>, Trace> harmonics;  // both parities together; l >= 2
+  Trace total;                                     // for the sizes and residuals
+  Array strain_norm;                               // over all harmonics
+  double error_estimate = 0;
+  bool is_present = false;
+  bool is_silent = true;  // it is known to radiate nothing
+
+  Order(const Job& job, const SampleLog::Block& block, int samples, int order)
+      : total(samples), strain_norm(Array::Zero(samples)) {
+    for (const parallel::Plan::Component& component : job.plan.components) {
+      if (component.order != order) {
+        continue;
+      }
+      is_present = true;
+      total.add(block, component);
+      if (!component.mode.rotation()) {
+        harmonics.try_emplace({component.mode.l, component.m}, samples).first->second.add(block, component);
+      }
+      for (const auto& share : component.shares) {
+        is_silent = is_silent && order == 1 &&
+                    (component.mode.rotation() || linear::is_stationary(job.history, component.mode, job.plan.shape_of(share.column)));
+      }
+    }
+    for (const auto& [harmonic, trace] : harmonics) {
+      strain_norm = (strain_norm.square() + trace.strain.array().abs2()).sqrt();
+    }
+  }
+};
+
+/// Writes the waveform and the diagnostics of one order, and sets its error estimate.
+void write_order(Hdf5File& file, const Job& job, const SampleRange& range, int number, Order& order, Json& summary) {
+  const std::string group = fmt::format("/waveform/order{}", number);
+  file.create_group(group);
+  Array error = Array::Zero(range.samples);
+  double peak = 0;
+  for (const auto& [harmonic, trace] : order.harmonics) {
+    const std::string name = fmt::format("{}/l{}_m{}", group, harmonic.first, harmonic.second);
+    file.write(name, range.output(trace.strain), "Msun");
+    const double own_peak = largest(range.radiated(trace.strain).array().abs());
+    if (job.resolutions.size() > 1 && own_peak > 0) {
+      file.set_attribute(name, "error_estimate", largest(range.radiated(trace.error()).real()) / own_peak);
+    }
+    error = error.max(trace.error());
+    peak = std::max(peak, own_peak);
+  }
+  // A stationary mode has no peak, so its error is compared with its near field.
+  const Diagnostics diagnostics(order.total, error, order.is_silent ? largest(order.total.size) * summary["radius"].get<double>() : peak);
+  write_diagnostics(file, job, range, number, diagnostics);
+  order.error_estimate = job.resolutions.size() > 1 ? largest(range.radiated(diagnostics.error).real()) : not_a_number;
+  const std::string key = fmt::format("order{}", number);
+  summary["peak"][key] = peak;
+  summary["errors"][key] = order.error_estimate;
+  if (range.with_star > 0) {
+    summary["constraints"][key] = largest(diagnostics.constraints);
+    summary["junction"][key] = largest(diagnostics.junction);
+  }
+}
+
+void add_to_waveform(const Order& order, const SampleRange& range, waveform::Waveform& sum) {
+  for (const auto& [harmonic, trace] : order.harmonics) {
+    const waveform::Series series{range.radiated(trace.strain), range.radiated(trace.news)};
+    if (const auto [found, is_new] = sum.try_emplace(harmonic, series); !is_new) {
+      found->second.strain += series.strain;
+      found->second.news += series.news;
+    }
+  }
+}
+
+void add_fluxes(const Job& job, const waveform::Waveform& waves, const char* key, Json& summary) {
+  const auto list = [](const Eigen::Vector3d& v) { return Json{v.x() + 0.0, v.y() + 0.0, v.z() + 0.0}; };
+  const waveform::Radiated radiated = waveform::radiated(waves, job.sampling.spacing());
+  summary["energy"][key] = radiated.energy;
+  summary["angular_momentum"][key] = list(radiated.angular_momentum);
+  summary["recoil"][key] = list(-radiated.momentum / job.history.mass);
+}
+
+void warn_if_large(const Job& job, const Order& first, const Order& second, Json& summary) {
+  const double strain_limit = first.is_silent ? infinity : small_ratio * largest(first.strain_norm);
+  double field_limit = 0;
+  for (int k = 0; k < count(second.strain_norm); ++k) {
+    field_limit = std::max(field_limit, small_ratio * first.total.size[k]);
+    const bool in_strain = second.strain_norm[k] > strain_limit;
+    if (in_strain || second.total.size[k] > field_limit) {
+      const double u = job.sampling.time(job.sampling.first + k);
+      summary["second_order_large_at"] = u;
+      summary["warnings"].push_back(fmt::format(
+          "second order is no longer small against first from u = {:.6g}: its {} exceeds {} of the first order's "
+          "peak, so higher orders matter; lower the amplitudes", u, in_strain ? "strain" : "metric", small_ratio));
+      return;
+    }
+  }
+}
+
+}  // namespace
+
+void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summary) {
+  const SampleRange range(job, log.samples());
+  const SampleLog::Block block = log.read(0, count(job.plan.columns));
+  std::array orders{Order(job, block, range.samples, 1), Order(job, block, range.samples, 2)};
+  const int evolved = job.settings["second_order"].get<bool>("enabled") ? 2 : 1;
+  waveform::Waveform total;
+  for (int number = 1; number <= evolved; ++number) {
+    Order& order = orders.at(number - 1);
+    write_order(file, job, range, number, order, summary);
+    waveform::Waveform alone;
+    add_to_waveform(order, range, alone);
+    add_to_waveform(order, range, total);
+    add_fluxes(job, alone, number == 1 ? "order1" : "order2", summary);
+  }
+  if (evolved == 1) {
+    summary["energy"]["order2"] = nullptr;
+  }
+  add_fluxes(job, total, "total", summary);
+
+  const double error = std::max(orders[0].error_estimate, orders[1].error_estimate);
+  summary["error_estimate"] = error;
+  if (error > job.tolerance()) {
+    summary["warnings"].push_back(fmt::format(
+        "the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set numerics.interior_nodes and "
+        "numerics.exterior_nodes above the present {} and {}, or see \"Accuracy\" in docs/method.md",
+        error, job.tolerance(), job.resolutions[0].interior, job.resolutions[0].exterior));
+  }
+  if (orders[1].is_present) {
+    warn_if_large(job, orders[0], orders[1], summary);
+  }
+}
+
+}  // namespace tartini::io

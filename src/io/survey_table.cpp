@@ -1,0 +1,115 @@
+#include "tartini/io/survey_table.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstddef>
+
+namespace tartini::io {
+namespace {
+
+struct TableColumn {
+  const char* name;
+  std::size_t offset;
+  enum { integer, word, real } kind;
+};
+
+constexpr auto table_columns = std::to_array<TableColumn>({
+    {"l_hat", offsetof(SurveyRow, l_hat), TableColumn::integer},
+    {"parity_hat", offsetof(SurveyRow, parity_hat), TableColumn::word},
+    {"l_bar", offsetof(SurveyRow, l_bar), TableColumn::integer},
+    {"parity_bar", offsetof(SurveyRow, parity_bar), TableColumn::word},
+    {"l", offsetof(SurveyRow, l), TableColumn::integer},
+    {"parity", offsetof(SurveyRow, parity), TableColumn::word},
+    {"channel", offsetof(SurveyRow, channel), TableColumn::word},
+    {"peak", offsetof(SurveyRow, peak), TableColumn::real},
+    {"energy", offsetof(SurveyRow, energy), TableColumn::real},
+    {"frequency", offsetof(SurveyRow, frequency), TableColumn::real},
+    {"error_estimate", offsetof(SurveyRow, error_estimate), TableColumn::real},
+    {"constraints", offsetof(SurveyRow, constraints), TableColumn::real},
+    {"junction", offsetof(SurveyRow, junction), TableColumn::real},
+    {"flag", offsetof(SurveyRow, flag), TableColumn::word},
+    {"row", offsetof(SurveyRow, row), TableColumn::integer},
+});
+
+std::string cell(const SurveyRow& row, const TableColumn& column) {
+  const char* bytes = reinterpret_cast<const char*>(&row) + column.offset;
+  if (column.kind == TableColumn::word) {
+    return bytes;
+  }
+  if (column.kind == TableColumn::integer) {
+    return std::to_string(*reinterpret_cast<const int*>(bytes));
+  }
+  return fmt::format("{:.10g}", *reinterpret_cast<const double*>(bytes));
+}
+
+std::string to_csv(const std::vector<SurveyRow>& rows) {
+  std::string text;
+  const auto add_line = [&](const auto& content) {
+    for (const TableColumn& column : table_columns) {
+      text += content(column) + ',';
+    }
+    text.back() = '\n';
+  };
+  add_line([](const TableColumn& column) { return std::string(column.name); });
+  for (const SurveyRow& row : rows) {
+    add_line([&](const TableColumn& column) { return cell(row, column); });
+  }
+  return text;
+}
+
+}  // namespace
+
+SurveyRow::Word SurveyRow::word(std::string_view text) {
+  Word letters{};
+  text.copy(letters.data(), letters.size() - 1);
+  return letters;
+}
+
+template <>
+Handle stored_type<SurveyRow>() {
+  const Handle word(H5Tcopy(H5T_C_S1));
+  H5Tset_size(word, sizeof(SurveyRow::Word));
+  H5Tset_strpad(word, H5T_STR_NULLPAD);
+  Handle type(H5Tcreate(H5T_COMPOUND, sizeof(SurveyRow)));
+  for (const TableColumn& column : table_columns) {
+    const std::array<hid_t, 3> types{H5T_NATIVE_INT, word, H5T_NATIVE_DOUBLE};
+    H5Tinsert(type, column.name, column.offset, types.at(column.kind));
+  }
+  return type;
+}
+
+void write_survey_table(Hdf5File& file, const Directory& directory, const std::vector<SurveyRow>& rows, Json& summary) {
+  file.write("/survey/triples", rows, "peak and energy in Msun, frequency in rad/Msun, the rest 1");
+  replace_text_file(directory.survey_table(), to_csv(rows));
+
+  const double tolerance = summary["tolerance"];
+  double energy = 0;
+  std::vector<double> errors;
+  for (const SurveyRow& row : rows) {
+    if (!row.is_flagged()) {
+      energy += row.energy;
+      errors.push_back(row.error_estimate);
+    }
+  }
+  const auto flagged = rows.size() - errors.size();
+  std::erase_if(errors, [](double error) { return std::isnan(error); });
+  std::ranges::sort(errors);
+  summary["triples"] = rows.size();
+  summary["flagged"] = flagged;
+  summary["energy"]["order2"] = flagged < rows.size() ? energy : not_a_number;
+  summary["error_estimate"] = errors.empty() ? not_a_number : errors.back();
+  summary["median_error_estimate"] = errors.empty() ? not_a_number : errors[errors.size() / 2];
+  if (const auto missed = errors.end() - std::ranges::upper_bound(errors, tolerance); missed > 0) {
+    summary["warnings"].push_back(fmt::format(
+        "survey: the estimated error of {} of the {} rows misses the tolerance {:g}, at worst by reaching {:.1e}; "
+        "see the column error_estimate", missed, rows.size(), tolerance, errors.back()));
+  }
+  if (flagged > 0) {
+    summary["warnings"].push_back(fmt::format(
+        "survey: the strain of {} of the {} rows is below rounding or unresolved; they are flagged and hold NaN",
+        flagged, rows.size()));
+  }
+}
+
+}  // namespace tartini::io

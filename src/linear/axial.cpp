@@ -1,0 +1,119 @@
+// The axial equations, l >= 2. delta and lambda propagate, and Pi and beta follow the fluid.
+
+#include "tartini/linear/operator.hpp"
+
+namespace tartini::linear {
+namespace {
+
+using background::Point;
+
+/// The fields of a state.
+template <typename T>
+struct AxialFields {
+  T *delta, *lambda, *Pi, *beta;
+
+  AxialFields(T* state, const Layout& at)
+      : delta(state + at[Field::delta]), lambda(state + at[Field::lambda]),
+        Pi(state + at[Field::Pi]), beta(state + at[Field::beta]) {}
+};
+using State = AxialFields<const double>;
+
+/// What the constraint makes Pi'.
+double Pi_prime(const State& u, const Point& b, double L, double over_r, int i) {
+  return ((L - 2) * u.delta[i] * square(over_r) - 16 * pi * b.w * u.beta[i]) * square(over_r) - 4 * b.W * u.Pi[i];
+}
+
+class Axial final : public Operator {
+ public:
+  Axial(Slice& slice, Multipole mode) : Operator(slice, mode) {}
+
+ protected:
+  double interior_rate(const double* state, const double* forcing, const SurfaceFields& mismatch,
+                       double* result) override {
+    const AxialFields<double> rate(result, layout());
+    bulk_rate(domain(), State(state, layout()), forcing, rate);
+    const int last = layout().nodes - 1;
+    const double penalty = slice().history().surface_lapse * (mismatch[0] - mismatch[1]) / (2 * surface_cell());
+    rate.delta[last] -= penalty;
+    rate.lambda[last] += penalty;
+    return cube(slice().exterior().radius()) * mismatch[2];
+  }
+
+  void constraints(const double* state, const double* forcing, Residuals& residuals) override {
+    const State u(state, layout());
+    const Domain& inside = domain();
+    const double R = slice().exterior().radius();
+    double* Pi_1 = scratch(0);
+    inside.prime(layout().class_of(Field::Pi), u.Pi, Pi_1);
+    residuals.constraints.resize(inside.size());
+    for (int i = 0; i < inside.size(); ++i) {
+      const Point b = inside.background().at(i);
+      const double unit = square(b.r * b.r) / R;
+      const double source = forcing[forcing_layout()[AxialRow::constraint_Pi] + i];
+      residuals.constraints[i] = unit * (Pi_1[i] - Pi_prime(u, b, mode().L(), 1 / b.r, i) - source);
+      residuals.constraint_scale = std::max(residuals.constraint_scale, unit * std::abs(Pi_1[i]));
+    }
+  }
+
+  [[nodiscard]] SurfaceFields surface_fields(const double* state) const override {
+    const State u(state + layout().nodes - 1, layout());
+    return {*u.delta, *u.lambda, *u.Pi};
+  }
+
+  /// delta + lambda is -(r N(Z) - Z) / (v_dot (L - 2)), and the equations give its N derivative.
+  [[nodiscard]] MasterValues outgoing(const double* state) override {
+    const State u(state, layout());
+    const Domain& inside = domain();
+    const int last = inside.size() - 1;
+    const Point b = inside.background().surface();
+    inside.prime(0, u.delta, scratch(0));
+    inside.prime(1, u.lambda, scratch(1));
+    const double sum = u.delta[last] + u.lambda[last];
+    const double sum_1 = scratch(0)[last] + scratch(1)[last];
+    const double change = square(b.r) * u.Pi[last] +
+                          2 * (b.U * u.lambda[last] + b.W * u.delta[last] - b.mu * sum - sum_1);
+    const double n = mode().L() - 2;
+    MasterValues master{cube(b.r) * u.Pi[last]};
+    master.n1 = (master.Z - n * v_dot() * sum) / b.r;
+    master.n2 = (2 * master.n1 - n * square(v_dot()) * change) / b.r;
+    return master;
+  }
+
+ private:
+  TARTINI_KERNEL void bulk_rate(const Domain& inside, const State u, const double* forcing,
+                                const AxialFields<double> rate) {
+    double* delta_1 = scratch(0);
+    double* lambda_1 = scratch(1);
+    double* Pi_1 = scratch(2);
+    inside.prime(0, u.delta, delta_1);
+    inside.prime(1, u.lambda, lambda_1);
+    inside.prime(layout().class_of(Field::Pi), u.Pi, Pi_1);
+    const ForcingLayout rows = forcing_layout();
+    const int n = inside.size();
+    const double L = mode().L();
+    const double speed_over_r = damping();
+    const double* over_r = inside.over_r();
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      const auto source = [&](AxialRow row) { return forcing[rows[row] + i]; };
+      const Point b = inside.background().at(i);
+      const double delta = u.delta[i];
+      const double lambda = u.lambda[i];
+      const double C_Pi = Pi_1[i] - Pi_prime(u, b, L, over_r[i], i) - source(AxialRow::constraint_Pi);
+
+      rate.delta[i] = b.a * (-lambda_1[i] - b.mu * delta - b.nu * lambda + source(AxialRow::delta));
+      rate.lambda[i] = b.a * (-delta_1[i] + (2 * b.U - b.mu) * lambda + (2 * b.W - b.nu) * delta + square(b.r) * u.Pi[i]);
+      rate.Pi[i] = b.a * (-4 * b.U * u.Pi[i] - (L - 2) * lambda * square(square(over_r[i])) -
+                          speed_over_r * b.r * C_Pi + source(AxialRow::Pi));
+      rate.beta[i] = b.a * (b.c2 * b.theta() * u.beta[i] + source(AxialRow::beta));
+    }
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Operator> make_axial(Slice& slice, Multipole mode) {
+  return std::make_unique<Axial>(slice, mode);
+}
+
+}  // namespace tartini::linear

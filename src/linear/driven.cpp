@@ -1,0 +1,90 @@
+#include "tartini/linear/driven.hpp"
+
+namespace tartini::linear {
+namespace {
+
+/// A forcing this close to a mode, relative to its frequency, counts as resonant.
+constexpr double resonance_width = 1e-5;
+
+template <typename Function>
+ComplexVector by_parts(const ComplexVector& forcing, Function linear_function) {
+  const Vector real = forcing.real();
+  const Vector imaginary = forcing.imag();
+  return linear_function(real.data()) + Complex(0, 1) * linear_function(imaginary.data());
+}
+
+}  // namespace
+
+DrivenResponse::DrivenResponse(Operator& equations, Complex exponent)
+    : equations_(&equations), exponent_(exponent) {
+  const Exterior& exterior = equations.slice().exterior();
+  const double R = exterior.radius();
+  const bool is_real = std::abs(exponent.imag()) < 1e-5 * std::sqrt(exterior.mass() / cube(R));
+  is_slow_ = is_real && std::abs(exponent) * R < 0.1;
+  shifted_ = -equations.matrix(-exponent.real());
+  shifted_.diagonal().array() += exponent;
+  if (is_real) {
+    return;
+  }
+  const auto n = shifted_.rows();
+  factors_.emplace(shifted_);
+  ComplexVector nearest = ComplexVector::Ones(n);
+  for (int iteration = 0; iteration < 4; ++iteration) {
+    nearest = factors_->solve(nearest).normalized();
+  }
+  if (factors_->solve(nearest).norm() * std::abs(exponent) * resonance_width > 1) {
+    resonance_ = nearest;
+    ComplexMatrix bordered(n + 1, n + 1);
+    bordered << shifted_, nearest, nearest.adjoint(), 0;
+    factors_.emplace(bordered);
+  }
+}
+
+ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing, const ComplexVector& rate) const {
+  const Layout& layout = equations_->layout();
+  const int n = layout.scalar();
+  const double R = equations_->slice().exterior().radius();
+  const auto constraints = [&](const Vector& state, const double* source) -> Vector {
+    return equations_->residuals(state.data(), source).constraints / R;
+  };
+  const ComplexVector constraint_source =
+      by_parts(forcing, [&](const double* part) { return constraints(Vector::Zero(n + 1), part); });
+  const int constraint_rows = count(constraint_source);
+
+  // Least squares over the equations, the constraints, and conditions that pick one solution.
+  Vector pins = Vector::Zero(n);
+  for (const Field field : layout.mode.polar() ? std::vector{Field::D, Field::zeta} : std::vector{Field::beta}) {
+    pins.segment(layout[field], layout.nodes).setConstant(1e-7 / R);
+  }
+  pins[layout.Z()] = is_slow_ ? 0 : 1 / R;
+  ComplexMatrix system(2 * n + constraint_rows, n);
+  for (int j = 0; j < n; ++j) {
+    system.col(j) << shifted_.col(j), constraints(Vector::Unit(n + 1, j), nullptr), pins[j] * Vector::Unit(n, j);
+  }
+  ComplexVector right(system.rows());
+  right << rate, -constraint_source, ComplexVector::Zero(n);
+  return least_squares(system, right);
+}
+
+ComplexVector DrivenResponse::solve(const ComplexVector& forcing) const {
+  const Layout& layout = equations_->layout();
+  const int n = layout.scalar();
+  ComplexVector state =
+      by_parts(forcing, [&](const double* part) { return equations_->rate(Vector::Zero(n + 1), part); });
+  const Complex memory = is_slow_ ? 0 : state[n] / exponent_;
+  if (!factors_) {
+    state.head(n) = solve_degenerate(forcing, state.head(n));
+  } else if (is_resonant()) {
+    state[n] = 0;
+    state = factors_->solve(state);
+    const int Z = layout.Z();
+    const double start = equations_->slice().history().time_of(0);
+    state.head(n) -= resonance_ * (state[Z] / resonance_[Z] + state[n] * start);
+  } else {
+    state.head(n) = factors_->solve(state.head(n));
+  }
+  state[n] = memory;
+  return state;
+}
+
+}  // namespace tartini::linear

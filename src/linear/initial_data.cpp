@@ -1,0 +1,170 @@
+#include "tartini/linear/initial_data.hpp"
+
+#include <fmt/core.h>
+
+#include "tartini/linear/quiet_data.hpp"
+#include "tartini/linear/spectrum.hpp"
+#include "tartini/support/error.hpp"
+#include "tartini/support/linear_algebra.hpp"
+
+namespace tartini::linear {
+namespace {
+
+using background::Point;
+using background::Quantity;
+
+auto field(Vector& state, const Layout& layout, Field which) {
+  return state.segment(layout[which], layout.nodes).array();
+}
+
+/// r/R at the nodes.
+Array relative_radius(const Operator& equations) {
+  return equations.domain().background().array(Quantity::r) / equations.slice().exterior().radius();
+}
+
+/// Displaces the fluid like the f mode of a uniform star, without compressing it.
+Vector polar_fluid(Operator& equations) {
+  const Layout& layout = equations.layout();
+  Vector state = Vector::Zero(layout.size());
+  field(state, layout, Field::xi) =
+      equations.slice().exterior().radius() * relative_radius(equations).pow(layout.mode.l - 1.0);
+  return QuietData(equations).complete(state);
+}
+
+/// The given beta, with a static exterior and no first or second dot of Pi inside. If the surface
+/// moves, Pi just outside it does change, and a smooth term in lambda keeps the junction conditions.
+Vector axial_fluid(Operator& equations, double taper) {
+  const Layout& layout = equations.layout();
+  const Domain& inside = equations.domain();
+  const int n = layout.nodes;
+  const int l = layout.mode.l;
+  const double barrier = layout.mode.L() - 2;
+  const Array x = relative_radius(equations);
+  const Array r4 = inside.background().array(Quantity::r).pow(4);
+
+  Vector given = Vector::Zero(layout.size());
+  field(given, layout, Field::beta) =
+      equations.slice().exterior().mass() * x.pow(l + 1.0) * (1 - x.square()).max(0).pow(taper);
+  Matrix basis = Matrix::Zero(layout.size(), 2 * n + 2);
+  basis.block(layout[Field::delta], 0, n, n).diagonal() = x.pow(l + 1.0);
+  basis.block(layout[Field::Pi], n, n, n).diagonal() = x.pow(l - 2.0);
+  basis.block(layout[Field::lambda], n, n, n).diagonal() =
+      -4 * inside.background().array(Quantity::U) * r4 * x.pow(l - 2.0) / barrier;
+  basis.col(basis.cols() - 2).segment(layout[Field::lambda], n) = x.pow(l + 2.0);
+  basis.col(basis.cols() - 1) = unit_static_exterior(equations);
+
+  const auto conditions = [&](const Vector& state) {
+    const Residuals residuals = equations.residuals(state.data(), nullptr);
+    const Vector rate = equations.rate(state);
+    Vector Pi_ddot(n - 1);  // the surface node is left to the junction conditions
+    for (int i = 0; i < n - 1; ++i) {
+      const Point b = inside.background().at(i);
+      const double lambda_dot = rate[layout[Field::lambda] + i] / b.a;
+      Pi_ddot[i] = (16 * b.U * b.U - 4 * b.U_dot()) * state[layout[Field::Pi] + i] +
+                   barrier * (8 * b.U * state[layout[Field::lambda] + i] - lambda_dot) / r4[i];
+    }
+    Vector all(2 * n + 2);
+    all << residuals.constraints, Pi_ddot, residuals.junction;
+    return all;
+  };
+  Matrix system(basis.cols(), basis.cols());
+  for (int j = 0; j < basis.cols(); ++j) {
+    system.col(j) = conditions(basis.col(j));
+  }
+  return given - basis * Factorisation<double>(system).solve(conditions(given));
+}
+
+/// Rigid rotation with unit angular momentum. With omega the angular velocity relative to the local
+/// inertial frames, beta = r^2 omega / a and Pi = -omega' / a, and C_Pi is an equation for omega.
+Vector rigid_rotation(Operator& equations) {
+  const Layout& layout = equations.layout();
+  const double r4_Pi = -6 * std::sqrt(4 * pi / 3);  // outside, for J = 1
+  Vector state = Vector::Zero(layout.size());
+  if (const int n = layout.nodes; n > 0) {
+    const spectral::Grid& grid = equations.domain().grid();
+    const auto at = [&](Quantity quantity) { return equations.domain().background().array(quantity); };
+    const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
+    const Matrix prime = diagonal(at(Quantity::b).inverse()) * grid.derivative(0);
+    Matrix system = (diagonal(at(Quantity::b).inverse()) * grid.derivative(1) +
+                     diagonal(4 * at(Quantity::W) - at(Quantity::nu))) * prime -
+                    diagonal(16 * pi * at(Quantity::w));
+    system.row(n - 1) = Vector::Unit(n, n - 1);
+    const Array omega = Factorisation<double>(system).solve(Vector::Unit(n, n - 1));
+    const Array Pi = -(prime % omega) / at(Quantity::a);
+    const double scale = r4_Pi / at_surface(Pi * at(Quantity::r).pow(4));
+    field(state, layout, Field::Pi) = scale * Pi;
+    field(state, layout, Field::beta) = scale * at(Quantity::r).square() * omega / at(Quantity::a);
+  }
+  state[layout.scalar()] = r4_Pi / 3;
+  return state;
+}
+
+/// A Gaussian in Z, whose peak has unit r h. Next to a star it is brought smoothly to zero.
+Vector pulse(Operator& equations, const Shape& shape) {
+  const Layout& layout = equations.layout();
+  const Exterior& exterior = equations.slice().exterior();
+  const Array r = exterior.array(Exterior::y).max(1e-100).inverse();
+  Array Z = (-((r - shape.centre) / shape.width).square()).exp() / std::abs(strain_factor(layout.mode));
+  if (equations.slice().has_star()) {
+    Z *= (1 - (-((r - exterior.radius()) / shape.width).square()).exp()).pow(4);
+  }
+  const Array slope = exterior.radius() * (exterior.derivative() % Z);
+  Array A = Array::Zero(Z.size());
+  if (shape.direction == Shape::Direction::ingoing) {
+    A = -slope / exterior.array(Exterior::height);
+  } else if (shape.direction == Shape::Direction::both) {
+    A = -slope * exterior.array(Exterior::f) / 2;
+  }
+  Vector state(layout.size());
+  state << Vector::Zero(layout.Z()), Z, A, 0;
+  return state;
+}
+
+InitialMode eigenmode(Operator& equations, const Shape& shape) {
+  const Layout& layout = equations.layout();
+  const History& history = equations.slice().history();
+  const Complex guess = Complex(0, -1) * shape.omega;
+  const auto [exponent, vector] = nearest_eigenpair(equations.matrix(-guess.real()), guess);
+  if (std::abs(exponent - guess) > 1e-2 * std::abs(guess)) {
+    throw InputError(fmt::format("the grids do not resolve the mode {} of {}; set numerics.interior_nodes "
+                                 "and numerics.exterior_nodes to other values, or leave them out",
+                                 shape.name, angular::describe(layout.mode)));
+  }
+  const Complex size =
+      Eigenmode::is_fluid(shape.name)
+          ? vector[layout[Field::xi] + layout.nodes - 1] / equations.slice().exterior().radius()
+          : vector[layout.Z()] * strain_factor(layout.mode) * std::exp(-exponent * history.retarded_time(0));
+  ComplexVector state(layout.size());
+  state << vector / size, 0;
+  return {state, exponent};
+}
+
+}  // namespace
+
+bool is_stationary(const History& history, Multipole mode, const Shape& shape) {
+  return history.is_static() && !mode.polar() &&
+         (shape.kind == Shape::Kind::rotation || shape.kind == Shape::Kind::fluid);
+}
+
+InitialMode initial_mode(Operator& equations, const Shape& shape) {
+  equations.slice().set_time(0);
+  const Multipole mode = equations.mode();
+  Vector state;
+  switch (shape.kind) {
+    case Shape::Kind::eigenmode:
+      return eigenmode(equations, shape);
+    case Shape::Kind::rotation:
+      state = rigid_rotation(equations);
+      break;
+    case Shape::Kind::wave:
+      state = pulse(equations, shape);
+      break;
+    case Shape::Kind::fluid:
+      state = mode.polar() ? polar_fluid(equations) : axial_fluid(equations, shape.taper);
+      break;
+  }
+  const bool stationary = is_stationary(equations.slice().history(), mode, shape);
+  return {state, stationary ? std::optional<Complex>(0) : std::nullopt};
+}
+
+}  // namespace tartini::linear

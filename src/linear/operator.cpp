@@ -1,0 +1,150 @@
+#include "tartini/linear/operator.hpp"
+
+#include <stdexcept>
+
+namespace tartini::linear {
+
+using background::Quantity;
+
+Operator::Operator(Slice& slice, Multipole mode)
+    : slice_(&slice),
+      layout_(slice.layout(mode)),
+      forcing_layout_(layout_),
+      wave_(slice.exterior(), mode),
+      no_forcing_(forcing_layout_.size),
+      scratch_(12, layout_.nodes) {}
+
+std::unique_ptr<Operator> Operator::make(Slice& slice, Multipole mode) {
+  if (mode.rotation()) {
+    return make_rotation(slice);
+  }
+  if (mode.l < 2) {
+    throw std::domain_error("there is no operator for " + angular::describe(mode));
+  }
+  return mode.polar() ? make_polar(slice, mode) : make_axial(slice, mode);
+}
+
+double Operator::surface_cell() const {
+  const Domain& inside = domain();
+  return inside.background()[Quantity::b][inside.size() - 1] * inside.grid().surface_weight();
+}
+
+SurfaceFields Operator::mismatch(const double* state, const double* forcing,
+                                 const MasterValues& outside) const {
+  const Exterior& exterior = slice_->exterior();
+  const SurfaceFields vacuum = in_frame(mode(), metric_of(mode(), exterior.mass(), exterior.radius(), outside), v_dot());
+  SurfaceFields result = surface_fields(state);
+  const double* offsets = forcing + forcing_layout_[Scalar::offsets];
+  for (int k = 0; k < count(result); ++k) {
+    result.at(k) += offsets[k] - vacuum.at(k);
+  }
+  return result;
+}
+
+TARTINI_KERNEL void Operator::advect(const double* state, double* result) {
+  const Domain& inside = domain();
+  const double* shift = inside.background()[Quantity::shift];
+  const double* b = inside.background()[Quantity::b];
+  const int n = layout_.nodes;
+  double* prime = scratch(0);
+  for (int start = 0; start < layout_.Z(); start += n) {
+    inside.prime(0, state + start, prime);
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      result[start + i] += shift[i] * b[i] * prime[i];
+    }
+  }
+}
+
+void Operator::rate(const double* state, const double* forcing, double* result) {
+  forcing = or_none(forcing);
+  const Exterior& exterior = slice_->exterior();
+  result[layout_.scalar()] = exterior[Exterior::lapse][0] * forcing[forcing_layout_[Scalar::memory_rate]];
+  const bool radiates = !mode().rotation();
+  MasterValues outside;
+  if (radiates) {
+    outside = wave_.rate(state + layout_.Z(), forcing + forcing_layout_.wave, result + layout_.Z());
+  }
+  if (!slice_->has_star()) {
+    return;
+  }
+  const SurfaceFields difference = radiates ? mismatch(state, forcing, outside) : SurfaceFields{};
+  const double Z_mismatch = interior_rate(state, forcing, difference, result);
+  if (radiates) {
+    result[layout_.A() - 1] += exterior.penalty() * wave_.inflow() * Z_mismatch;
+  }
+  if (slice_->phase() == Phase::excised) {
+    advect(state, result);
+  }
+}
+
+Vector Operator::rate(const Vector& state, const double* forcing) {
+  Vector result(layout_.size());
+  rate(state.data(), forcing, result.data());
+  return result;
+}
+
+Matrix Operator::matrix(double decay) {
+  const double usual = surface_damping_;
+  surface_damping_ = decay * slice_->exterior().radius() > 0.05 ? 0 : usual;
+  const int n = layout_.scalar();
+  Matrix result(n, n);
+  for (int j = 0; j < n; ++j) {
+    result.col(j) = rate(Vector::Unit(n + 1, j)).head(n);
+  }
+  surface_damping_ = usual;
+  return result;
+}
+
+Residuals Operator::residuals(const double* state, const double* forcing) {
+  Residuals result;
+  if (!slice_->has_star() || mode().rotation()) {
+    return result;
+  }
+  forcing = or_none(forcing);
+  constraints(state, forcing, result);
+  const int left_out = mode().polar() && slice_->history().rough_exponent() != 0 ? layout_.nodes / 3 : 0;
+  result.worst_constraint = result.constraints.head(count(result.constraints) - left_out).cwiseAbs().maxCoeff();
+  const MasterValues outside = wave_.values_at(1, state + layout_.Z(), forcing + forcing_layout_.wave);
+  const SurfaceFields difference = mismatch(state, forcing, outside);
+  const double R = slice_->exterior().radius();
+  const SurfaceFields units = mode().polar() ? SurfaceFields{1, 1, 1, R, R} : SurfaceFields{1 / R, 1 / R, R * R};
+  result.junction.resize(mode().polar() ? 5 : 3);
+  for (int k = 0; k < count(result.junction); ++k) {
+    const Eigen::Map<const Array> field(state + layout_[layout_.field(k)], layout_.nodes);
+    result.junction[k] = units.at(k) * difference.at(k);
+    result.junction_scale = std::max(result.junction_scale, units.at(k) * field.abs().maxCoeff());
+  }
+  return result;
+}
+
+Signal Operator::signal(const double* state, const double* forcing) {
+  if (mode().rotation()) {
+    return {};
+  }
+  forcing = or_none(forcing);
+  return {state[layout_.Z()] + state[layout_.scalar()] + forcing[forcing_layout_[Scalar::strain]],
+          wave_.news(state + layout_.Z()) + forcing[forcing_layout_[Scalar::news]]};
+}
+
+void Operator::fields(const double* state, InteriorJets& jets) {
+  for (int k = 0; k < layout_.fields(); ++k) {
+    const Field field = layout_.field(k);
+    std::copy_n(state + layout_[field], layout_.nodes, jets(field));
+  }
+}
+
+void Operator::null_jets(const double* state, NullJets& jets) {
+  wave_.null_jets(state + layout_.Z(), jets);
+  if (slice_->has_star()) {
+    // The exterior's own outgoing derivatives carry the error of its penalised node.
+    const double mass = slice_->exterior().mass();
+    const double over_scale = 1 / master_scale(mode(), mass);
+    const MasterValues inside = outgoing(state);
+    jets.surface[NullJets::highest] = inside.Z * over_scale;
+    jets.surface[NullJets::highest + 1] = inside.n1 * over_scale * 2 * mass;
+    jets.surface[NullJets::highest + 2] = inside.n2 * over_scale * square(2 * mass);
+  }
+}
+
+}  // namespace tartini::linear

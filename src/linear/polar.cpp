@@ -1,0 +1,238 @@
+// The polar equations, l >= 2. They are first order in time and space: only phi and psi propagate,
+// and K, P and Q follow ordinary differential equations along the fluid. The paper's equivalent
+// system for (chi, K, psi) has growing modes at the surface when it is discretised in the same way.
+
+#include "tartini/linear/operator.hpp"
+
+namespace tartini::linear {
+namespace {
+
+using background::Point;
+using background::Quantity;
+
+/// The fields of a state.
+template <typename T>
+struct PolarFields {
+  T *phi, *psi, *K, *P, *Q, *alpha, *xi, *D, *zeta;
+
+  PolarFields(T* state, const Layout& at)
+      : phi(state + at[Field::phi]), psi(state + at[Field::psi]), K(state + at[Field::K]),
+        P(state + at[Field::P]), Q(state + at[Field::Q]), alpha(state + at[Field::alpha]),
+        xi(state + at[Field::xi]), D(state + at[Field::D]), zeta(state + at[Field::zeta]) {}
+};
+using State = PolarFields<const double>;
+
+/// The coefficients of K, phi and psi in the Einstein equations.
+struct Barrier {
+  double B_0, B_rho, B_p;
+
+  Barrier(double L, const Point& b, double over_r)
+      : B_0((L - 2) / 2 * square(over_r)),
+        B_rho(B_0 + 3 * b.m * cube(over_r) - 4 * pi * b.rho),
+        B_p(B_rho + 4 * pi * b.w) {}
+};
+
+/// What the constraints make K', P' and Q'.
+double K_prime(const State& u, const Point& b, int i) { return u.Q[i] + b.W * u.phi[i] + b.U * u.psi[i]; }
+
+double P_prime(const State& u, const Point& b, const Barrier& barrier, double g, int i) {
+  return (b.mu - b.U) * u.Q[i] - 2 * b.W * u.P[i] - barrier.B_p * u.psi[i] +
+         8 * pi * b.w * (g + u.psi[i] / 2 + 2 * b.W * u.alpha[i]);
+}
+
+double Q_prime(const State& u, const Point& b, const Barrier& barrier, double drho, int i) {
+  return b.mu * u.P[i] - 3 * b.W * u.Q[i] + barrier.B_rho * u.phi[i] + barrier.B_0 * u.K[i] +
+         16 * pi * b.U * b.w * u.alpha[i] - 8 * pi * drho;
+}
+
+class Polar final : public Operator {
+ public:
+  Polar(Slice& slice, Multipole mode) : Operator(slice, mode) {}
+
+  void fields(const double* state, InteriorJets& jets) override {
+    Operator::fields(state, jets);
+    const State u(state, layout());
+    const Domain& inside = domain();
+    velocity(inside, u, jets(Field::g));
+    const double* c2 = inside.background()[Quantity::c2];
+    const double* nu = inside.background()[Quantity::nu];
+    for (int i = 0; i < inside.size(); ++i) {
+      jets(Field::H)[i] = c2[i] * u.D[i] + nu[i] * u.xi[i];
+    }
+  }
+
+ protected:
+  double interior_rate(const double* state, const double* forcing, const SurfaceFields& mismatch,
+                       double* result) override {
+    const State u(state, layout());
+    const PolarFields<double> rate(result, layout());
+    const Domain& inside = domain();
+    bulk_rate(inside, u, forcing, rate);
+
+    const int last = inside.size() - 1;
+    const Point b = inside.background().surface();
+    const auto [phi, psi, K, P, Q] = mismatch;
+    const double Lambda = mode().L() - 2 + 6 * b.m / b.r;
+    const double cell = surface_cell();
+    const double penalty = b.a * (phi - psi + 2 * b.r / Lambda * (P + Q)) / (2 * cell);
+    rate.phi[last] -= penalty;
+    rate.psi[last] += penalty;
+    if (slice().history().surface.has_sound) {
+      // The surface moves so that its elements are not compressed.
+      const double compression = u.D[last] + forcing[forcing_layout()[Scalar::compression]];
+      const double quadratic_rate = b.a * forcing[forcing_layout()[Scalar::compression_rate]];
+      rate.xi[last] += cell * (rate.D[last] + quadratic_rate);
+      rate.D[last] = -quadratic_rate - b.a * compression / b.r;
+    }
+    return b.r * K - 2 * cube(b.r) * (b.W * Q - b.U * P) / Lambda;
+  }
+
+  void constraints(const double* state, const double* forcing, Residuals& residuals) override {
+    const State u(state, layout());
+    const Domain& inside = domain();
+    const int n = inside.size();
+    const double R = slice().exterior().radius();
+    double* g = scratch(0);
+    double* K_1 = scratch(1);
+    double* P_1 = scratch(2);
+    double* Q_1 = scratch(3);
+    velocity(inside, u, g);
+    inside.prime(0, u.K, K_1);
+    inside.prime(0, u.P, P_1);
+    inside.prime(-1, u.Q, Q_1);
+    residuals.constraints.resize(Eigen::Index{3} * n);
+    for (int i = 0; i < n; ++i) {
+      const auto source = [&](PolarRow row) { return forcing[forcing_layout()[row] + i]; };
+      const Point b = inside.background().at(i);
+      const Barrier barrier(mode().L(), b, 1 / b.r);
+      const double drho = b.w * u.D[i] - b.rho_1 * u.xi[i] + source(PolarRow::drho);
+      residuals.constraints[i] = R * (K_1[i] - K_prime(u, b, i) - source(PolarRow::constraint_K));
+      residuals.constraints[n + i] = R * R * (P_1[i] - P_prime(u, b, barrier, g[i], i) - source(PolarRow::constraint_P));
+      residuals.constraints[2 * n + i] = R * R * (Q_1[i] - Q_prime(u, b, barrier, drho, i) - source(PolarRow::constraint_Q));
+      residuals.constraint_scale = std::max({residuals.constraint_scale, R * std::abs(K_1[i]),
+                                             R * R * std::abs(P_1[i]), R * R * std::abs(Q_1[i])});
+    }
+  }
+
+  [[nodiscard]] SurfaceFields surface_fields(const double* state) const override {
+    const State u(state + layout().nodes - 1, layout());
+    const double w = domain().background()[Quantity::w][layout().nodes - 1];
+    return {*u.phi, *u.psi, *u.K, *u.P, *u.Q - 8 * pi * w * *u.xi};
+  }
+
+  [[nodiscard]] MasterValues outgoing(const double* state) override {
+    const Exterior& exterior = slice().exterior();
+    return outgoing_values(mode(), exterior.mass(), exterior.radius(), v_dot(), surface_fields(state));
+  }
+
+ private:
+  /// g = zeta + alpha' - nu alpha
+  static void velocity(const Domain& inside, const State& u, double* g) {
+    inside.prime(0, u.alpha, g);
+    const double* nu = inside.background()[Quantity::nu];
+    const int n = inside.size();
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      g[i] += u.zeta[i] - nu[i] * u.alpha[i];
+    }
+  }
+
+  /// Writes the rates, per proper time, at which the filter removes the upper half of the spectra of
+  /// alpha and g. Without it, aliasing makes the highest fluid modes grow.
+  void filter(const Domain& inside, const State& u, const double* g, double* of_alpha, double* of_g) {
+    const Exterior& exterior = slice().exterior();
+    const int n = inside.size();
+    const double strength = 0.03 * n * slice().history().surface_lapse /
+                            (exterior.radius() * (1 - exterior.globals().edge));
+    const double* a = inside.background()[Quantity::a];
+    const double* x = inside.envelope(1);
+    const double* over_x = inside.envelope(-1);
+    const int stride = padded(n);
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < stride; ++i) {
+      of_alpha[i] = x[i] * g[i];
+    }
+    inside.high_pass(of_alpha, of_g);
+    inside.high_pass(u.alpha, of_alpha);
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < stride; ++i) {
+      const double rate = strength / a[i];
+      of_alpha[i] *= rate;
+      of_g[i] *= rate * over_x[i];
+    }
+  }
+
+  TARTINI_KERNEL void bulk_rate(const Domain& inside, const State u, const double* forcing,
+                                const PolarFields<double> rate) {
+    const ForcingLayout rows = forcing_layout();
+    const int n = inside.size();
+    double* g = scratch(0);
+    double* g_1 = scratch(1);
+    double* K_uu = scratch(2);
+    double* K_uu_1 = scratch(3);
+    double* psi_1 = scratch(4);
+    double* K_1 = scratch(5);
+    double* P_1 = scratch(6);
+    double* f_alpha = scratch(7);
+    double* f_alpha_1 = scratch(8);
+    double* f_g = scratch(9);
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      K_uu[i] = u.phi[i] - 2 * forcing[rows[PolarRow::eta] + i];
+    }
+    velocity(inside, u, g);
+    filter(inside, u, g, f_alpha, f_g);
+    inside.prime(-1, g, g_1);
+    inside.prime(0, K_uu, K_uu_1);
+    inside.prime(1, u.psi, psi_1);
+    inside.prime(0, u.K, K_1);
+    inside.prime(0, u.P, P_1);
+    inside.prime(0, f_alpha, f_alpha_1);
+
+    const double L = mode().L();
+    const double speed_over_r = damping();
+    const double* over_r = inside.over_r();
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      const auto source = [&](PolarRow row) { return forcing[rows[row] + i]; };
+      const Point b = inside.background().at(i);
+      const Barrier barrier(L, b, over_r[i]);
+      const double phi = u.phi[i];
+      const double psi = u.psi[i];
+      const double alpha = u.alpha[i];
+      const double theta = b.theta();
+      const double flux = 8 * pi * b.w;
+      const double v = g[i] + psi;
+      const double H = b.c2 * u.D[i] + b.nu * u.xi[i] + source(PolarRow::H);
+      const double K_dot = u.P[i] - b.U * phi - b.W * psi;
+      const double speed = speed_over_r * b.r;
+      const double C_K = K_1[i] - K_prime(u, b, i) - source(PolarRow::constraint_K);
+      const double C_P = P_1[i] - P_prime(u, b, barrier, g[i], i) - source(PolarRow::constraint_P);
+      const double expansion = g_1[i] + (psi_1[i] + K_dot) / 2 + (b.nu + 2 * b.W) * v +
+                               (flux - L * square(over_r[i])) * alpha - b.mu * phi - b.nu * psi;
+
+      rate.phi[i] = b.a * (-psi_1[i] - u.P[i] + (b.U - 2 * b.mu) * phi + (b.W - 2 * b.nu) * psi +
+                           2 * flux * alpha + 2 * speed * C_K + source(PolarRow::phi));
+      rate.psi[i] = b.a * (-K_uu_1[i] + u.Q[i] + (b.W - 2 * b.nu) * phi + (b.U - 2 * b.mu) * psi +
+                           source(PolarRow::psi));
+      rate.K[i] = b.a * (K_dot - speed * C_K + source(PolarRow::K));
+      rate.P[i] = b.a * (-3 * b.U * u.P[i] + b.nu * u.Q[i] + barrier.B_p * phi - barrier.B_0 * u.K[i] -
+                         flux * H - speed * C_P + source(PolarRow::P));
+      rate.Q[i] = b.a * ((b.nu - b.W) * u.P[i] - 2 * b.U * u.Q[i] - barrier.B_rho * psi +
+                         flux * (g[i] + psi / 2) + source(PolarRow::Q));
+      rate.alpha[i] = b.a * (phi / 2 + b.c2 * theta * alpha - H - f_alpha[i] + source(PolarRow::alpha));
+      rate.xi[i] = b.a * (b.mu * u.xi[i] + v + source(PolarRow::xi));
+      rate.D[i] = b.a * (-expansion - (b.theta_1() + b.nu * theta) * u.xi[i] + source(PolarRow::D));
+      rate.zeta[i] = b.a * ((b.c2 * theta - b.mu) * u.zeta[i] - b.A * (u.D[i] - theta * alpha) +
+                            f_alpha_1[i] - b.nu * f_alpha[i] - f_g[i] + source(PolarRow::zeta));
+    }
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Operator> make_polar(Slice& slice, Multipole mode) {
+  return std::make_unique<Polar>(slice, mode);
+}
+
+}  // namespace tartini::linear

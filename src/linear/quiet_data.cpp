@@ -1,0 +1,103 @@
+#include "tartini/linear/quiet_data.hpp"
+
+namespace tartini::linear {
+namespace {
+
+/// The states of which the solution is a combination.
+Matrix make_basis(Operator& equations) {
+  const Layout& layout = equations.layout();
+  const int n = layout.nodes;
+  const Array x = equations.domain().background().array(background::Quantity::r) /
+                  equations.slice().exterior().radius();
+  const bool polar = layout.mode.polar();
+  Matrix basis = Matrix::Zero(layout.size(), polar ? 3 * n + 6 : n + 5);
+  int column = 0;
+  const auto add_nodes = [&](Field field) {
+    const double power = layout.grid_l() + layout.class_of(field);
+    basis.block(layout[field], column, n, n).diagonal() = x.pow(power);
+    column += n;
+  };
+  const auto add_polynomial = [&](Field field, int power, int terms) {
+    for (int k = 0; k < terms; ++k) {
+      basis.col(column++).segment(layout[field], n) = x.pow(1.0 * power) * (1 - x.square()).pow(1.0 * k);
+    }
+  };
+  const int l = layout.mode.l;
+  if (polar) {
+    add_nodes(Field::K);
+    basis.middleRows(layout[Field::phi], n) = basis.middleRows(layout[Field::K], n);
+    add_nodes(Field::P);
+    add_nodes(Field::Q);
+    add_polynomial(Field::phi, l + 2, 2);
+    add_polynomial(Field::psi, l + 1, 3);
+  } else {
+    add_nodes(Field::Pi);
+    add_polynomial(Field::delta, l + 1, 2);
+    add_polynomial(Field::lambda, l + 2, 2);
+  }
+  basis.col(column) = unit_static_exterior(equations);
+  return basis;
+}
+
+}  // namespace
+
+Vector unit_static_exterior(Operator& equations) {
+  const Layout& layout = equations.layout();
+  const Vector no_source = Vector::Zero(layout.exterior_nodes);
+  Vector state(layout.size());
+  state << Vector::Zero(layout.Z()), equations.wave().stationary(no_source.data(), 1), 0;
+  return state;
+}
+
+QuietData::QuietData(Operator& equations) : equations_(&equations) {
+  Slice& slice = equations.slice();
+  slice.set_time(0);
+  interval_ = 1e-4 * slice.exterior().radius();
+  if (slice.has_star()) {
+    basis_ = make_basis(equations);
+    system_.emplace(conditions(basis_, {}));
+  }
+}
+
+Matrix QuietData::conditions(const Matrix& states, const std::array<const double*, 3>& forcing) const {
+  Slice& slice = equations_->slice();
+  Matrix result(basis_.cols(), states.cols());
+  Matrix rates(states.rows(), states.cols());
+  // C_Q has a regular homogeneous solution, which the junction conditions fix in its last row's place.
+  const int spare = equations_->mode().polar() ? 1 : 0;
+  slice.set_time(0);
+  for (int j = 0; j < states.cols(); ++j) {
+    const Residuals now = equations_->residuals(states.col(j).data(), forcing[0]);
+    result.col(j) << now.constraints.head(count(now.constraints) - spare), now.junction, 0, 0;
+    rates.col(j) = equations_->rate(states.col(j), forcing[0]);
+  }
+  for (int side = 1; side <= 2; ++side) {
+    const double t = times().at(side);
+    slice.set_time(t);
+    for (int j = 0; j < states.cols(); ++j) {
+      const Vector moved = states.col(j) + t * rates.col(j);
+      result.col(j).tail(2) += equations_->residuals(moved.data(), forcing.at(side)).junction.head(2) / (2 * t);
+    }
+  }
+  slice.set_time(0);
+  return result;
+}
+
+Vector QuietData::complete(Vector state, const std::array<const double*, 3>& forcing) const {
+  const Layout& layout = equations_->layout();
+  equations_->slice().set_time(0);
+  if (forcing[0] != nullptr) {
+    const double* source = forcing[0] + equations_->forcing_layout().wave;
+    state.segment(layout.Z(), 2 * layout.exterior_nodes) =
+        equations_->wave().stationary(source, system_ ? std::optional(0.0) : std::nullopt);
+  }
+  if (system_) {
+    // The second pass removes the rounding error of the penalties, which vanish on the solution.
+    for (int pass = 0; pass < 2; ++pass) {
+      state -= basis_ * system_->solve(conditions(state, forcing));
+    }
+  }
+  return state;
+}
+
+}  // namespace tartini::linear

@@ -1,0 +1,145 @@
+#include "tartini/linear/slice.hpp"
+
+#include <utility>
+
+namespace tartini::linear {
+namespace {
+
+void fill_padded(double* row, const Array& values) {
+  std::fill(std::copy(values.begin(), values.end(), row), row + padded(count(values)), at_surface(values));
+}
+
+}  // namespace
+
+Domain::Domain(const History& history, Phase phase, spectral::Grid grid)
+    : grid_(std::move(grid)),
+      background_(history, phase, grid_.x()),
+      derivative_(grid_.derivative(grid_.l())),
+      high_pass_(grid_.high_pass(history.surface.exponent)),
+      envelopes_(2 * widest_class + 1, size()),
+      reciprocals_(3, size()),
+      scratch_(1, size()) {
+  for (int power = -widest_class; power <= widest_class; ++power) {
+    fill_padded(envelopes_[power + widest_class], grid_.envelope(power));
+  }
+  if (grid_.has_centre()) {
+    fill_padded(reciprocals_[2], grid_.envelope(-1));
+  }
+}
+
+void Domain::set_time(double t) {
+  if (!background_.set_time(t)) {
+    return;
+  }
+  ++version_;
+  const auto invert = [&](background::Quantity quantity, double* result) {
+    const int n = reciprocals_.stride();
+    Eigen::Map<Array>(result, n) = Eigen::Map<const Array>(background_[quantity], n).inverse();
+  };
+  invert(background::Quantity::r, reciprocals_[0]);
+  invert(background::Quantity::b, reciprocals_[1]);
+}
+
+TARTINI_KERNEL void Domain::prime(int field_class, const double* values, double* result) const {
+  const double* over_b = reciprocals_[1];
+  const int n = size();
+  const int stride = padded(n);
+  if (field_class == 0 || !grid_.has_centre()) {
+    derivative_.apply(values, result);
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < stride; ++i) {
+      result[i] *= over_b[i];
+    }
+    return;
+  }
+  // One matrix serves every class: with f = x^c u, f_x = x^c (u_x + c u / x).
+  double* reduced = scratch_[0];
+  const double* down = envelope(-field_class);
+  const double* up = envelope(field_class);
+  const double* over_x = reciprocals_[2];
+  TARTINI_INDEPENDENT
+  for (int i = 0; i < n; ++i) {
+    reduced[i] = values[i] * down[i];
+  }
+  derivative_.apply(reduced, result);
+  TARTINI_INDEPENDENT
+  for (int i = 0; i < stride; ++i) {
+    result[i] = (result[i] + field_class * reduced[i] * over_x[i]) * up[i] * over_b[i];
+  }
+}
+
+Exterior::Exterior(const History& history, Phase phase, const Resolution& resolution)
+    : history_(&history),
+      phase_(phase),
+      size_(resolution.exterior),
+      stretch_(resolution.stretch),
+      grid_(spectral::Grid::shell(size_)),
+      penalty_(1 / (stretch_ * grid_.surface_weight())),
+      rows_(rows, size_) {
+  const Array denominator = grid_.x() + stretch_ * (1 - grid_.x());
+  fill_padded(rows_[sigma], grid_.x() / denominator);
+  derivative_ = (denominator.square() / stretch_).matrix().asDiagonal() * grid_.derivative(0);
+  fast_derivative_ = spectral::SmallMatrix(derivative_);
+}
+
+Array Exterior::interpolation(double at) const {
+  const double x = stretch_ * at / (1 + (stretch_ - 1) * at);
+  return grid_.interpolation(0, Array::Constant(1, x)).transpose();
+}
+
+TARTINI_KERNEL void Exterior::update_rows() {
+  const double M = mass();
+  const double R = radius();
+  const double c = R * (R + 4 * M);
+  const double speed = globals_.velocity;
+  const double advance = globals_.advanced_rate;
+  const int stride = rows_.stride();
+  TARTINI_INDEPENDENT
+  for (int i = 0; i < stride; ++i) {
+    const double s = rows_[sigma][i];
+    const double over_r = s / R;
+    rows_[y][i] = over_r;
+    rows_[f][i] = 1 - 2 * M * over_r;
+    rows_[lapse][i] = advance - speed * (3 + 4 * M / R - s - (R + 4 * M) * over_r);
+    rows_[height][i] = 2 + 4 * M * over_r - c * square(over_r);
+    rows_[width][i] = 8 * M * M + c * rows_[f][i];
+    rows_[drift][i] = -speed * over_r;
+    rows_[over_height][i] = 1 / rows_[height][i];
+    rows_[over_width][i] = 1 / rows_[width][i];
+  }
+}
+
+void Exterior::set_time(double t) {
+  if (t == time_ || (version_ > 0 && history_->segment(phase_, t).is_static())) {
+    return;
+  }
+  time_ = t;
+  ++version_;
+  globals_ = history_->globals(phase_, t);
+  update_rows();
+}
+
+Slice::Slice(const History& history, Phase phase, const Resolution& resolution)
+    : history_(&history), phase_(phase), resolution_(resolution), exterior_(history, phase, resolution) {
+  set_time(history.segment(phase, 0).begin);
+}
+
+void Slice::set_time(double t) {
+  time_ = t;
+  exterior_.set_time(t);
+}
+
+const Domain& Slice::domain(Multipole mode) {
+  const bool whole = phase_ == Phase::whole;
+  const int l = whole ? layout(mode).grid_l() : 0;
+  auto found = domains_.find(l);
+  if (found == domains_.end()) {
+    const int nodes = resolution_.interior;
+    const auto grid = whole ? spectral::Grid::ball(nodes, l) : spectral::Grid::shell(nodes);
+    found = domains_.try_emplace(l, *history_, phase_, grid).first;
+  }
+  found->second.set_time(time_);
+  return found->second;
+}
+
+}  // namespace tartini::linear

@@ -1,0 +1,114 @@
+#include "tartini/parallel/communicator.hpp"
+
+#include <petscsys.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+
+#include "tartini/support/linear_algebra.hpp"
+
+// MPI's default error handler ends the job, so its calls need no checks.
+namespace tartini::parallel {
+
+Session::Session(std::vector<std::string> petsc_arguments) : arguments_(std::move(petsc_arguments)) {
+  for (std::string& argument : arguments_) {
+    pointers_.push_back(argument.data());
+  }
+  pointers_.push_back(nullptr);
+  int argc = count(arguments_);
+  char** argv = pointers_.data();
+  check_petsc(PetscInitialize(&argc, &argv, nullptr, nullptr));
+  use_one_blas_thread();
+}
+
+Session::~Session() { static_cast<void>(PetscFinalize()); }
+
+void check_petsc(int status) {
+  if (status != 0) {
+    throw EvolutionError("PETSc failed with error " + std::to_string(status) + "; its message is above");
+  }
+}
+
+Communicator::Communicator(MPI_Comm comm) : comm_(comm) {
+  MPI_Comm_rank(comm, &rank_);
+  MPI_Comm_size(comm, &size_);
+}
+
+Communicator Communicator::world() { return Communicator(PETSC_COMM_WORLD); }
+
+Communicator Communicator::self() { return Communicator(PETSC_COMM_SELF); }
+
+int Communicator::ranks_on_node() const {
+  MPI_Comm node = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+  const int ranks = Communicator(node).size();
+  MPI_Comm_free(&node);
+  return ranks;
+}
+
+void Communicator::broadcast_bytes(void* data, std::size_t bytes, int root) const {
+  constexpr std::size_t piece = 1U << 30U;
+  for (std::size_t done = 0; done < bytes; done += piece) {
+    MPI_Bcast(static_cast<char*>(data) + done, static_cast<int>(std::min(piece, bytes - done)), MPI_BYTE, root, comm_);
+  }
+}
+
+unsigned Communicator::any(unsigned flags) const {
+  MPI_Allreduce(MPI_IN_PLACE, &flags, 1, MPI_UNSIGNED, MPI_BOR, comm_);
+  return flags;
+}
+
+std::vector<std::byte> Communicator::gather_bytes(std::span<const std::byte> values) const {
+  const int own = count(values);
+  std::vector<int> sizes(is_root() ? size_ : 0);
+  MPI_Gather(&own, 1, MPI_INT, sizes.data(), 1, MPI_INT, 0, comm_);
+  std::vector<int> starts(sizes.size() + 1);
+  std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
+  std::vector<std::byte> all(starts.back());
+  MPI_Gatherv(values.data(), own, MPI_BYTE, all.data(), sizes.data(), starts.data(), MPI_BYTE, 0, comm_);
+  return all;
+}
+
+void Communicator::funnel(std::span<const double> values,
+                          const std::function<void(int, std::span<const double>)>& consume) const {
+  if (!is_root()) {
+    MPI_Ssend(values.data(), count(values), MPI_DOUBLE, 0, 0, comm_);
+    return;
+  }
+  consume(0, values);
+  std::vector<double> received;
+  for (int sender = 1; sender < size_; ++sender) {
+    MPI_Status status;
+    MPI_Probe(sender, 0, comm_, &status);
+    int length = 0;
+    MPI_Get_count(&status, MPI_DOUBLE, &length);
+    received.resize(length);
+    MPI_Recv(received.data(), length, MPI_DOUBLE, sender, 0, comm_, MPI_STATUS_IGNORE);
+    consume(sender, received);
+  }
+}
+
+void Communicator::together(const std::function<void()>& work) const {
+  std::string report;  // the exit code, then the message
+  try {
+    work();
+  } catch (const Error& error) {
+    report = static_cast<char>(error.code()) + std::string(error.what());
+  }
+  int first_failed = report.empty() ? size_ : rank_;
+  MPI_Allreduce(MPI_IN_PLACE, &first_failed, 1, MPI_INT, MPI_MIN, comm_);
+  if (first_failed < size_) {
+    broadcast(report, first_failed);
+    throw SharedError(static_cast<ExitCode>(report[0]), report.substr(1));
+  }
+}
+
+void Communicator::abort(ExitCode code) const {
+  if (size_ > 1) {
+    MPI_Abort(comm_, static_cast<int>(code));
+  }
+  std::_Exit(static_cast<int>(code));
+}
+
+}  // namespace tartini::parallel

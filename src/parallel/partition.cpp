@@ -1,0 +1,204 @@
+#include "tartini/parallel/partition.hpp"
+
+#include <algorithm>
+#include <bitset>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "tartini/angular/wigner.hpp"
+
+namespace tartini::parallel {
+namespace {
+
+// Microseconds for one evaluation on a moving star, as tartini-benchmark costs measures them.
+// Only their ratios matter.
+namespace cost {
+
+double sources(const Triple& triple) {
+  const int polar_parents = static_cast<int>(triple.hat.polar()) + static_cast<int>(triple.bar.polar());
+  constexpr std::array<double, 3> to_polar{1.6, 1.9, 3.2};
+  constexpr std::array<double, 3> to_axial{0.5, 1.2, 0.7};
+  return (triple.daughter.polar() ? to_polar : to_axial).at(polar_parents);
+}
+double equations(Multipole mode) { return mode.polar() ? 1.6 : 0.7; }
+double jets(Multipole mode) { return mode.polar() ? 1.6 : 0.9; }
+/// Of a parent's jets to one grid.
+double interpolation(Multipole mode) { return mode.polar() ? 1.2 : 0.5; }
+/// The background and its monomials on one grid.
+constexpr double grid = 2.5;
+
+}  // namespace cost
+
+/// One triple, and how many pairs of columns it is evaluated for.
+struct Job {
+  Triple triple;
+  int terms = 1;
+};
+
+int grid_of(Multipole mode) { return mode.polar() ? mode.l : mode.l + 1; }
+
+/// The cost of a growing set of jobs on one rank.
+class Load {
+ public:
+  /// What the load would be with one more job.
+  [[nodiscard]] double with(const Job& job) const {
+    const auto& [hat, bar, daughter] = job.triple;
+    const int target = grid_of(daughter);
+    double total = total_ + job.terms * cost::sources(job.triple) + cost::equations(daughter) +
+                   (grids_[target] ? 0 : cost::grid);
+    for (const Multipole parent : hat == bar ? std::vector{hat} : std::vector{hat, bar}) {
+      const auto found = views_.find(parent);
+      if (found == views_.end()) {
+        total += cost::equations(parent) + cost::jets(parent);
+      }
+      if (found == views_.end() || !found->second[target]) {
+        total += cost::interpolation(parent);
+      }
+    }
+    return total;
+  }
+
+  void add(const Job& job) {
+    total_ = with(job);
+    const int target = grid_of(job.triple.daughter);
+    grids_.set(target);
+    views_[job.triple.hat].set(target);
+    views_[job.triple.bar].set(target);
+  }
+
+  [[nodiscard]] double total() const { return total_; }
+
+ private:
+  using Grids = std::bitset<angular::max_multipole + 2>;
+  double total_ = 0;
+  Grids grids_;
+  std::map<Multipole, Grids> views_;
+};
+
+std::vector<int> z_order(const std::vector<Job>& jobs) {
+  std::vector<std::uint32_t> keys;
+  for (const auto& [triple, terms] : jobs) {
+    std::uint32_t key = 0;
+    for (int bit = 7; bit >= 0; --bit) {
+      for (const int l : {triple.hat.l, triple.bar.l, grid_of(triple.daughter)}) {
+        key = 2 * key + (l >> bit) % 2;
+      }
+    }
+    keys.push_back(key);
+  }
+  std::vector<int> order(jobs.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](int job) { return keys[job]; });
+  return order;
+}
+
+struct Split {
+  std::vector<int> part;
+  std::vector<double> cost;
+};
+
+/// Fills one part after another up to a limit. Opens a new part early if one would stay empty.
+Split fill(const std::vector<Job>& jobs, const std::vector<int>& order, double limit, int parts) {
+  Split split{std::vector<int>(jobs.size()), {}};
+  Load load;
+  for (int k = 0; k < count(order); ++k) {
+    const Job& job = jobs[order[k]];
+    const bool spread = count(order) - k < parts - count(split.cost);
+    if (k > 0 && (load.with(job) > limit || spread)) {
+      split.cost.push_back(load.total());
+      load = {};
+    }
+    load.add(job);
+    split.part[order[k]] = count(split.cost);
+  }
+  split.cost.push_back(load.total());
+  return split;
+}
+
+Split balance(const std::vector<Job>& jobs, int parts) {
+  const std::vector<int> order = z_order(jobs);
+  Split best = fill(jobs, order, infinity, 1);
+  double upper = best.cost.front();
+  double lower = upper / parts;
+  while (upper > 1.002 * lower) {
+    const double limit = std::sqrt(lower * upper);
+    Split trial = fill(jobs, order, limit, parts);
+    if (count(trial.cost) <= parts) {
+      best = std::move(trial);
+      upper = limit;
+    } else {
+      lower = limit;
+    }
+  }
+  best.cost.resize(parts);
+  return best;
+}
+
+}  // namespace
+
+std::vector<std::vector<int>> Partition::columns_by_rank() const {
+  std::vector<std::vector<int>> columns(ranks);
+  for (int column = 0; column < count(column_rank); ++column) {
+    columns[column_rank[column]].push_back(column);
+  }
+  return columns;
+}
+
+double Partition::imbalance() const {
+  return std::ranges::max(cost) * ranks / std::accumulate(cost.begin(), cost.end(), 0.0) - 1;
+}
+
+Partition partition(const Plan& plan, int ranks) {
+  std::vector<Job> jobs;
+  for (const Plan::Coupling& coupling : plan.couplings) {
+    jobs.push_back({coupling.triple, count(coupling.terms)});
+  }
+  auto [coupling_rank, costs] = balance(jobs, ranks);
+  Partition result{ranks, coupling_rank, std::vector<int>(plan.columns.size(), -1), costs};
+
+  std::set<std::pair<int, int>> copies;
+  const auto claim = [&](int column, int rank) {
+    if (result.column_rank[column] < 0) {
+      result.column_rank[column] = rank;
+    }
+  };
+  for (int k = 0; k < count(plan.couplings); ++k) {
+    const int rank = coupling_rank[k];
+    for (const Plan::Term& term : plan.couplings[k].terms) {
+      for (const int parent : {term.hat, term.bar}) {
+        claim(parent, rank);
+        copies.emplace(parent, rank);
+      }
+      for (const Plan::Target& target : term.targets) {
+        claim(target.column, rank);
+      }
+    }
+  }
+  int parents = 0;
+  for (; parents < count(plan.columns) && plan.columns[parents].parent >= 0; ++parents) {
+    if (result.column_rank[parents] < 0) {  // it couples to nothing
+      const auto idlest = std::ranges::min_element(result.cost);
+      *idlest += cost::equations(plan.columns[parents].mode);
+      claim(parents, static_cast<int>(idlest - result.cost.begin()));
+      copies.emplace(parents, result.column_rank[parents]);
+    }
+  }
+  result.parent_copies = static_cast<double>(copies.size()) / parents;
+  return result;
+}
+
+std::vector<int> split_into_shards(std::span<const Triple> triples, int shards) {
+  // Equal counts are coarser than `balance`, but do not depend on the table of costs, so a shard
+  // and its checkpoints keep their rows when the table is measured again.
+  std::vector<Job> jobs;
+  std::ranges::transform(triples, std::back_inserter(jobs), [](const Triple& triple) { return Job{triple}; });
+  const std::vector<int> order = z_order(jobs);
+  std::vector<int> shard(triples.size());
+  for (int k = 0; k < count(order); ++k) {
+    shard[order[k]] = static_cast<int>(std::int64_t{k} * shards / count(order));
+  }
+  return shard;
+}
+
+}  // namespace tartini::parallel

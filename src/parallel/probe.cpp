@@ -1,0 +1,122 @@
+#include "tartini/parallel/probe.hpp"
+
+namespace tartini::parallel {
+namespace {
+
+using linear::Field;
+
+Eigen::Array<double, 6, 1> metric_functions(const linear::NullMetric& h) {
+  return {h.K_ll, h.K_lN, h.K_NN, h.K, h.kappa_l, h.kappa_N};
+}
+
+}  // namespace
+
+Probe::Probe(const Plan& plan) : plan_(&plan) {
+  for (const Plan::Coupling& coupling : plan.couplings) {
+    quadratic_.emplace_back(coupling.triple);
+  }
+}
+
+void Probe::set_slice(System& system, const Vector& state, double t) {
+  system_ = &system;
+  state_ = state.data();
+  system.observe(t, state_);  // fills in the forcing
+  fields_.clear();
+  jets_.clear();
+  for (const System::Column& column : system.columns()) {
+    linear::Operator& equations = *column.equations;
+    if (system.slice().has_star()) {
+      equations.fields(state_ + column.state, fields_.emplace_back(equations.layout().nodes));
+    }
+    if (column.forcing < 0) {
+      equations.null_jets(state_ + column.state, jets_.emplace_back(system.slice().exterior().size()));
+    }
+  }
+}
+
+std::vector<waveform::Harmonic> Probe::harmonics(const Values& values) const {
+  std::vector<waveform::Harmonic> result;
+  for (const auto& [order, mode, m, shares] : plan_->components) {
+    waveform::Harmonic& harmonic = result.emplace_back(waveform::Harmonic{order, mode.l, m, {}});
+    harmonic.values.setZero();
+    for (const auto& [column, coefficient] : shares) {
+      harmonic.values += coefficient * values.col(column);
+    }
+  }
+  return result;
+}
+
+waveform::Event Probe::interior(double x, double theta, double phi) const {
+  linear::Slice& slice = system_->slice();
+  const double edge = slice.exterior().globals().edge;
+  const Array position = Array::Constant(1, (x - edge) / (1 - edge));
+  Values values = Values::Zero(waveform::radial_functions, count(plan_->columns));
+  for (const System::Column& column : system_->columns()) {
+    const linear::Layout& layout = column.equations->layout();
+    const spectral::Grid& grid = column.equations->domain().grid();
+    const auto interpolate = [&](const double* row, int field_class) {
+      return (grid.interpolation(layout.grid_l() + field_class, position) * Eigen::Map<const Vector>(row, layout.nodes))[0];
+    };
+    const auto at = [&](Field field) { return interpolate(fields_[column.id](field), layout.class_of(field)); };
+    auto own = values.col(column.id);
+    if (layout.mode.polar()) {
+      const double* forcing = system_->forcing(column);
+      const int eta_row = column.equations->forcing_layout()[linear::PolarRow::eta];
+      const double eta = forcing == nullptr ? 0 : interpolate(forcing + eta_row, 0);
+      own << at(Field::phi) - 2 * eta, -at(Field::psi), at(Field::phi), at(Field::K), 0, 0, at(Field::g),
+          at(Field::alpha), 0, at(Field::xi), at(Field::D);
+    } else {
+      own[waveform::kappa_0] = -at(Field::delta);
+      own[waveform::kappa_1] = at(Field::lambda);
+      own[waveform::beta] = at(Field::beta);
+    }
+  }
+  background::Sampler sampler(slice.history(), slice.phase(), position);
+  sampler.set_time(slice.time());
+  const background::Point point = sampler.at(0);
+  waveform::Event event = waveform::interior_event(point, point.b / (1 - edge), harmonics(values), theta, phi);
+  if (const double exponent = slice.history().rough_exponent(); x == 1 && exponent != 0) {
+    for (int order = static_cast<int>(exponent) + 1; order <= 2; ++order) {
+      event.rho.orders.at(order) = not_a_number;  // this derivative of the density is infinite
+    }
+  }
+  return event;
+}
+
+waveform::Event Probe::exterior(double x, double theta, double phi) {
+  const linear::Exterior& grid = system_->slice().exterior();
+  const double sigma = 1 - x;
+  const double r = grid.radius() / sigma;
+  Values values = Values::Zero(waveform::radial_functions, count(plan_->columns));
+  const Vector no_source = Vector::Zero(grid.size());
+  for (const System::Column& column : system_->columns()) {
+    linear::Operator& equations = *column.equations;
+    const double* own = state_ + column.state;
+    if (equations.mode().rotation()) {
+      values(waveform::kappa_0, column.id) = own[equations.layout().scalar()] / r;
+      continue;
+    }
+    const double* source = column.forcing < 0 ? no_source.data() : system_->forcing(column) + equations.forcing_layout().wave;
+    const auto master = equations.wave().values_at(sigma, own + equations.layout().Z(), source);
+    values.col(column.id).head<6>() = metric_functions(linear::metric_of(equations.mode(), grid.mass(), r, master));
+  }
+
+  const Array weights = grid.interpolation(sigma);
+  std::vector<linear::NullJets::Values> jets(jets_.size());
+  for (int parent = 0; parent < count(jets); ++parent) {
+    for (int k = 0; k < linear::NullJets::size; ++k) {
+      jets[parent].at(k) = (weights * Eigen::Map<const Array>(jets_[parent].rows[k], grid.size())).sum();
+    }
+  }
+  for (int k = 0; k < count(quadratic_); ++k) {
+    for (const Plan::Term& term : plan_->couplings[k].terms) {
+      const auto part = metric_functions(quadratic_[k].at(grid.mass(), r, jets[term.hat], jets[term.bar]));
+      for (const auto& [column, weight] : term.targets) {
+        values.col(column).head<6>() += weight * part;
+      }
+    }
+  }
+  return waveform::exterior_event(grid.mass(), grid.globals(), x, harmonics(values), theta, phi);
+}
+
+}  // namespace tartini::parallel

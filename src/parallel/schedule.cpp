@@ -1,0 +1,147 @@
+#include "tartini/parallel/schedule.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "tartini/support/error.hpp"
+
+namespace tartini::parallel {
+namespace {
+
+using background::Segment;
+
+/// The radius of the half disc in which the classical Runge-Kutta method is stable.
+constexpr double stability_radius = 2.6;
+/// A signal is answered within this many steps.
+constexpr int longest_leg = 100;
+constexpr double most_legs = 2e7;
+
+void require_few_enough(double legs) {
+  if (!(legs < most_legs)) {
+    throw InputError(fmt::format(
+        "the run would need more than {:.0e} samples or {:.0e} steps; lower time.end, or raise "
+        "time.output_every or numerics.step", most_legs, most_legs * longest_leg));
+  }
+}
+
+/// The stable step in each segment of the history.
+std::vector<double> stable_steps(const linear::History& history, const Plan& plan,
+                                 const linear::Resolution& resolution) {
+  std::vector<double> steps;
+  std::optional<linear::Slice> slice;
+  std::vector<std::unique_ptr<linear::Operator>> operators;
+  for (const Segment& segment : history.segments) {
+    if (!slice || slice->phase() != segment.phase) {
+      slice.emplace(history, segment.phase, resolution);
+      operators.clear();
+      for (const int l : std::set{2, plan.reach}) {  // the stiffest is one of these
+        operators.push_back(linear::Operator::make(*slice, {l, angular::Parity::axial}));
+        if (plan.may_be_polar) {
+          operators.push_back(linear::Operator::make(*slice, {l, angular::Parity::polar}));
+        }
+      }
+    }
+    double radius = 0;
+    const double length = segment.is_static() ? 0 : segment.end - segment.begin;
+    for (const double fraction : {0.001, 0.5, 0.999}) {
+      slice->set_time(segment.begin + fraction * length);
+      for (const auto& equations : operators) {
+        radius = std::max(radius, spectral_radius(*equations));
+      }
+    }
+    steps.push_back(stability_radius / radius);
+  }
+  return steps;
+}
+
+}  // namespace
+
+int Sampling::last(double end) const {
+  const double outputs = std::floor(end / output_every * (1 + 1e-12));
+  require_few_enough(outputs * per_output);
+  return static_cast<int>(outputs) * per_output;
+}
+
+Sampling choose_sampling(const linear::History& history, const Plan& plan, double output_every) {
+  // The fastest waves of a multipole l have about l periods in the time that light takes to circle
+  // the star, or the hole that it may become.
+  const double radius = history.globals(history.segments.front().phase, 0).radius;
+  const double smallest_orbit = history.is_static() ? std::max(radius, 5 * history.mass) : 5 * history.mass;
+  double widest = smallest_orbit * std::min(plan.is_survey ? 0.1 : 0.05, 1.5 / plan.reach);
+  bool radiates_early = false;
+  for (const Plan::Parent& parent : plan.parents) {
+    if (parent.shape.kind == linear::Shape::Kind::wave) {
+      widest = std::min(widest, parent.shape.width / 5);
+      radiates_early = true;
+    }
+  }
+  const double per_output = std::ceil(output_every / widest);
+  const double lead = -history.retarded_time(0) / output_every;  // in outputs
+  require_few_enough(per_output * (1 + lead));
+  Sampling sampling{output_every, static_cast<int>(per_output)};
+  sampling.first = -static_cast<int>(std::floor(lead * per_output));
+  sampling.first_output = radiates_early ? sampling.first / sampling.per_output * sampling.per_output : 0;
+  return sampling;
+}
+
+double spectral_radius(linear::Operator& equations) {
+  constexpr int settling = 30;
+  constexpr int measured = 30;
+  Vector state = Array::LinSpaced(equations.layout().size(), 0, 1e3).square().sin();
+  double growth = 0;
+  for (int k = 0; k < settling + measured; ++k) {
+    state = equations.rate(state.normalized());
+    growth += k < settling ? 0 : std::log(state.norm());
+  }
+  return std::exp(growth / measured);
+}
+
+std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
+                               std::span<const linear::Resolution> resolutions, const StepControl& control,
+                               const Sampling& sampling, double end) {
+  std::vector<std::vector<double>> stable;
+  for (const linear::Resolution& resolution : resolutions) {
+    stable.push_back(stable_steps(history, plan, resolution));
+  }
+  const auto index_of = [&](linear::Phase phase, double t) { return &history.segment(phase, t) - history.segments.data(); };
+  std::vector<Leg> legs;
+  const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
+    std::array<double, 2> steps{};
+    for (int k = 0; k < count(stable); ++k) {
+      const double limit = *std::min_element(stable[k].begin() + index_of(phase, begin),
+                                             stable[k].begin() + index_of(phase, finish) + 1);
+      // The coarse run takes longer steps in any case, so that it sees their error too.
+      steps.at(k) = (finish - begin) / std::min(control.courant * limit, control.largest * (1 + 0.25 * k));
+    }
+    const double pieces = std::max(1.0, std::ceil(steps[0] / longest_leg));
+    require_few_enough(static_cast<double>(legs.size()) + pieces);
+    const auto per_piece = [&](double total) { return static_cast<int>(std::ceil(total / pieces * (1 - 1e-9))); };
+    for (int k = 1; k <= pieces; ++k) {
+      const double from = k == 1 ? begin : legs.back().end;
+      const bool is_last = k == pieces;
+      legs.push_back({phase, from, is_last ? finish : begin + k * (finish - begin) / pieces,
+                      {per_piece(steps[0]), per_piece(steps[1])}, ends_at_sample && is_last});
+    }
+  };
+
+  const double covered = history.end() < infinity ? history.retarded_time(history.end()) : infinity;
+  linear::Phase phase = history.segments.front().phase;
+  double now = 0;
+  const int last = sampling.last(end);
+  for (int k = sampling.first; k <= last && sampling.time(k) < covered; ++k) {
+    const double next = std::max(now, history.time_of(sampling.time(k)));
+    while (history.segment(phase, next).end < next) {
+      const Segment* final_segment = &history.segment(phase, next);
+      add(phase, now, final_segment->end, false);
+      now = final_segment->end;
+      phase = (final_segment + 1)->phase;
+    }
+    add(phase, now, next, true);
+    now = next;
+  }
+  return legs;
+}
+
+}  // namespace tartini::parallel

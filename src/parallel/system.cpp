@@ -1,0 +1,182 @@
+#include "tartini/parallel/system.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "tartini/coupling/daughter_data.hpp"
+
+namespace tartini::parallel {
+namespace {
+
+using coupling::Sources;
+
+TARTINI_KERNEL void add_multiple(double weight, const double* values, int length, double* sum) {
+  TARTINI_INDEPENDENT
+  for (int i = 0; i < length; ++i) {
+    sum[i] += weight * values[i];
+  }
+}
+
+}  // namespace
+
+System::System(const Communicator& world, const Plan& plan, const Partition& partition,
+               const linear::History& history, linear::Phase phase, const linear::Resolution& resolution)
+    : world_(world), plan_(&plan), slice_(history, phase, resolution), workspace_(slice_) {
+  const std::vector<int> daughters = choose_columns(partition);
+  forcing_reduction_.emplace(world, plan, partition, daughters,
+                             [&](Multipole mode) { return linear::ForcingLayout(slice_.layout(mode)).size; });
+  state_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) { return slice_.layout(mode).size(); });
+  forcing_.resize(forcing_reduction_->size());
+  for (Column& column : columns_) {
+    if (plan.columns[column.id].parent < 0) {
+      column.forcing = forcing_reduction_->start(slots_.at(column.id));
+    } else {
+      parents_.emplace_back(*column.equations, workspace_.transfers());
+    }
+  }
+  for (int k = 0; k < count(plan.couplings); ++k) {
+    if (partition.coupling_rank[k] == world.rank()) {
+      add_work(plan.couplings[k]);
+    }
+  }
+}
+
+std::vector<int> System::choose_columns(const Partition& partition) {
+  std::set<int> needed;
+  for (int k = 0; k < count(plan_->couplings); ++k) {
+    if (partition.coupling_rank[k] != world_.rank()) {
+      continue;
+    }
+    for (const Plan::Term& term : plan_->couplings[k].terms) {
+      needed.insert({term.hat, term.bar});
+      for (const Plan::Target& target : term.targets) {
+        needed.insert(target.column);
+      }
+    }
+  }
+  std::vector<int> daughters;
+  std::vector<int> foreign;
+  for (int id = 0; id < count(plan_->columns); ++id) {
+    const bool owned = partition.column_rank[id] == world_.rank();
+    const bool is_parent = plan_->columns[id].parent >= 0;
+    if (owned || (is_parent && needed.contains(id))) {
+      if (is_parent) {
+        slots_[id] = count(columns_);
+      } else {
+        daughters.push_back(id);
+      }
+      columns_.push_back({.id = id, .equations = &equations(plan_->columns[id].mode), .state = size_, .reported = owned});
+      size_ += columns_.back().equations->layout().size();
+    } else if (needed.contains(id)) {
+      foreign.push_back(id);
+    }
+  }
+  daughters.insert(daughters.end(), foreign.begin(), foreign.end());
+  for (int slot = 0; slot < count(daughters); ++slot) {
+    slots_[daughters[slot]] = slot;
+  }
+  return daughters;
+}
+
+void System::add_work(const Plan::Coupling& coupling) {
+  Work& work = work_.emplace_back(Work{coupling.triple, Sources(workspace_, coupling.triple), {}});
+  for (const Plan::Term& term : coupling.terms) {
+    Term& own = work.terms.emplace_back(Term{slots_.at(term.hat), slots_.at(term.bar), {}});
+    work.sources.announce(parents_[own.hat], parents_[own.bar]);
+    for (const Plan::Target& target : term.targets) {
+      own.targets.push_back({slots_.at(target.column), target.weight});
+    }
+  }
+}
+
+linear::Operator& System::equations(Multipole mode) {
+  std::unique_ptr<linear::Operator>& known = operators_[mode];
+  if (!known) {
+    known = linear::Operator::make(slice_, mode);
+  }
+  return *known;
+}
+
+void System::accumulate(double t, const double* state, Sources::Detail detail) {
+  slice_.set_time(t);
+  for (int k = 0; k < count(parents_) && !work_.empty(); ++k) {
+    parents_[k].update(state + columns_[k].state);
+  }
+  std::ranges::fill(forcing_, 0.0);
+  for (Work& work : work_) {
+    for (const Term& term : work.terms) {
+      const int length = forcing_reduction_->block_size(term.targets.front().slot);
+      scratch_.assign(length, 0.0);
+      work.sources.evaluate(parents_[term.hat], parents_[term.bar], detail, scratch_.data());
+      for (const Target& target : term.targets) {
+        add_multiple(target.weight, scratch_.data(), length, forcing_.data() + forcing_reduction_->start(target.slot));
+      }
+    }
+  }
+  forcing_reduction_->add_to_owners(forcing_.data());
+}
+
+void System::rate(double t, const double* state, double* result) {
+  accumulate(t, state, Sources::Detail::rates);
+  for (const Column& column : columns_) {
+    column.equations->rate(state + column.state, forcing(column), result + column.state);
+  }
+}
+
+std::vector<Observation> System::observe(double t, const double* state) {
+  accumulate(t, state, Sources::Detail::everything);
+  const double R = slice_.exterior().radius();
+  std::vector<Observation> observations;
+  for (const Column& column : columns_) {
+    if (!column.reported) {
+      continue;
+    }
+    const double* own = state + column.state;
+    const linear::Layout& layout = column.equations->layout();
+    const linear::Signal signal = column.equations->signal(own, forcing(column));
+    const linear::Residuals residuals = column.equations->residuals(own, forcing(column));
+    const double outside = layout.mode.rotation()
+                               ? std::abs(own[layout.scalar()]) / square(R)
+                               : Eigen::Map<const Array>(own + layout.Z(), layout.exterior_nodes).abs().maxCoeff() / R;
+    observations.push_back({signal.strain, signal.news, residuals.worst_constraint, residuals.constraint_scale,
+                            residuals.junction.lpNorm<Eigen::Infinity>(), residuals.junction_scale,
+                            std::max(residuals.junction_scale, outside)});
+  }
+  return observations;
+}
+
+Vector System::initial_state() {
+  Vector state(size_);
+  Vector daughters = Vector::Zero(state_reduction_->size());
+  world_.together([&] {
+    std::vector<coupling::StartingParent> starts;
+    for (int k = 0; k < count(parents_); ++k) {
+      const Column& column = columns_[k];
+      linear::InitialMode data = linear::initial_mode(*column.equations, plan_->shape_of(column.id));
+      data.state *= plan_->columns[column.id].imaginary ? Complex(0, -1) : 1;
+      state.segment(column.state, data.state.size()) = data.state.real();
+      starts.push_back({data, column.equations, &parents_[k]});
+    }
+    // Each term is solved for on its own, so that rounding does not depend on the partition.
+    coupling::DaughterData solver;
+    for (Work& work : work_) {
+      const auto& [hat, bar, daughter] = work.triple;
+      for (const Term& term : work.terms) {
+        const auto how = coupling::convention(slice_.history(), hat, plan_->shape_of(columns_[term.hat].id), bar,
+                                              plan_->shape_of(columns_[term.bar].id));
+        const Vector part = solver.solve(how, work.sources, equations(daughter), starts[term.hat], starts[term.bar]);
+        for (const Target& target : term.targets) {
+          daughters.segment(state_reduction_->start(target.slot), part.size()) += target.weight * part;
+        }
+        if (solver.was_resonant() && std::ranges::count(resonances_, work.triple) == 0) {
+          resonances_.push_back(work.triple);
+        }
+      }
+    }
+  });
+  state_reduction_->add_to_owners(daughters.data());
+  state.tail(state_reduction_->owned_size()) = daughters.head(state_reduction_->owned_size());
+  return state;
+}
+
+}  // namespace tartini::parallel

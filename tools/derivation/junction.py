@@ -1,0 +1,213 @@
+"""Second-order jumps of the fields across the moving surface.
+
+Both fundamental forms of the displaced surface are continuous. Each side is taken to a gauge in
+which the surface is not displaced, the forms are read off there, and the conditions are solved one
+by one for ``[X] = X outside - X inside``. Parents and background are interior values at the
+unperturbed surface.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+
+from . import first_order, interior
+from .first_order import dot_of, prime_of
+from .fluid_frame import (
+    GENERATOR,
+    RING,
+    U,
+    W,
+    components,
+    dot,
+    field,
+    mu,
+    nu,
+    pi,
+    project,
+    r,
+    rho,
+    simplify,
+    w,
+)
+from .geometry import SPIN, Frame, Spacetime
+from .interior import DAUGHTER
+from .series import (
+    HALF,
+    PARENTS,
+    Channel,
+    Jet,
+    Kind,
+    Poly,
+    Series,
+    Slot,
+    by_power,
+    replace,
+    require_zero,
+)
+
+_OUTER_ROTATION_LAMBDA = -1
+
+
+def _fundamental_forms(frame: Frame, rotation_lambda: int) -> dict[str, Series]:
+    """Return the forms of the surface that lies a proper distance N along n.
+
+    At second order the two sides may also be shifted against each other within the surface.
+    """
+    distance = field(frame, "N")
+    generator = [
+        -field(frame, "time_shift").linear(DAUGHTER),
+        distance - distance * frame.along(1, distance) * HALF,
+    ] + [
+        frame.sum(field(frame, "angle_shift", spin, kind) for kind in (Kind.POLAR, Kind.AXIAL))
+        .linear(DAUGHTER)
+        .map(lambda poly: poly * r)
+        for spin in SPIN[2:]
+    ]
+    h = interior.metric_perturbation(frame, rotation_lambda)
+    spacetime = Spacetime(frame, frame.gauge_transform(h, lambda a: generator[a]))
+    excess = spacetime.inverse(1, 1) - 1
+    normalisation = excess * excess * 3 / 8 - excess * HALF + 1
+
+    def extrinsic(a: int, b: int) -> Series:
+        if 1 in (a, b):
+            return frame.zero
+        background = frame.connection.get((a, b), {}).get(1, RING.zero)
+        return -normalisation * (spacetime.christoffel(1, a, b) + background)
+
+    forms = {"first": components(spacetime.metric), "second": components(extrinsic)}
+    return {
+        f"{which}_{part}": parts[part]
+        for which, parts in forms.items()
+        for part in ("uu", "u", "trace", "trace_free")
+    }
+
+
+@cache
+def _quadratic_forms(hat: Kind, bar: Kind) -> tuple[tuple[Frame, dict[str, Series]], ...]:
+    """Return the frame and the forms inside, then outside. The latter also hold eta."""
+    kinds = {Slot.HAT: hat, Slot.BAR: bar}
+    inner, outer = first_order.inside(kinds), first_order.outside(kinds)
+    outer_forms = _fundamental_forms(outer, _OUTER_ROTATION_LAMBDA)
+    vacuum = Spacetime(outer, interior.metric_perturbation(outer, _OUTER_ROTATION_LAMBDA))
+    outer_forms["eta"] = vacuum.ricci_change(2, 2) * r**2
+    return (inner, _fundamental_forms(inner, 0)), (outer, outer_forms)
+
+
+@cache
+def _linear_forms(kind: Kind) -> dict[str, Series]:
+    """Return the linear parts of the forms in vacuum, in terms of Q or Pi for the derivatives."""
+    frame = first_order.outside({DAUGHTER: kind})
+    forms = _fundamental_forms(frame, 0)
+    definitions = interior.daughter_definitions(kind)
+    if kind is Kind.POLAR:
+        frame.calculus.add_rule(DAUGHTER, prime_of("K"), definitions[prime_of("K")])
+    else:
+        rate = dot_of("lambda")
+        equation = first_order.in_vacuum(definitions[rate]) - Series.of(RING, DAUGHTER, rate)
+        frame.calculus.impose(equation, DAUGHTER, prime_of("delta"))
+    return {
+        name: simplify(frame.calculus.normal(form.linear(DAUGHTER).without_harmonics()))
+        for name, form in forms.items()
+    }
+
+
+def _on_surface(poly: Poly) -> Poly:
+    """Use that the pressure vanishes."""
+    return replace(poly, rho, w)
+
+
+def _in_interior_values(frame: Frame, series: Series, outer: bool) -> Series:
+    """Rewrite a quadratic series of either side by the first-order junction conditions."""
+    calculus = frame.calculus
+    if outer:
+        series = series.map(lambda poly: replace(poly, GENERATOR["nu_dot"], dot(nu)))
+    for slot in PARENTS:
+        fields = {"N": calculus.field(slot, "xi")}
+        if outer:
+            fields.update({f: calculus.field(slot, f) for f in ("phi", "psi", "delta", "lambda")})
+            fields["Q"] = calculus.field(slot, "Q") - fields["N"] * (8 * pi * w)
+        series = calculus.insert(series, slot, fields)
+    return series
+
+
+def _fix_rotation_gauge(frame: Frame, series: Series) -> Series:
+    """Use that the delta of a rotation is continuous, so that the exterior gives its rate."""
+    for slot, kind in frame.sphere.kinds.items():
+        if kind is Kind.ROTATION:
+            rate = first_order.exterior_rotation(slot)[dot_of("delta")]
+            gauge = rate + frame.calculus.field(slot, "delta") * mu
+            for _ in range(3):  # each rate of G brings back G with one rate less
+                series = frame.calculus.insert(series, slot, {"G": gauge})
+    return series
+
+
+# Which form determines which jump. The shifts and N vanish unless a parent is a rotation.
+_SOLVED_FOR = {
+    Kind.POLAR: (
+        ("first_trace_free", "angle_shift"),
+        ("first_u", "time_shift"),
+        ("second_trace_free", "N"),
+        ("first_trace", "K"),
+        ("first_uu", "phi"),
+        ("second_u", "psi"),
+        ("second_trace", "Q"),
+    ),
+    Kind.AXIAL: (
+        ("first_trace_free", "angle_shift"),
+        ("first_u", "delta"),
+        ("second_trace_free", "lambda"),
+        ("second_u", "Pi"),
+    ),
+}
+
+
+@cache
+def jumps(channel: Channel) -> dict[str, Series]:
+    """Return the jumps of a channel. That of Q leaves out its linear part ``-8 pi w xi``.
+
+    A polar daughter also gets the quadratic part of the compression of the surface's elements,
+    and its rate. Where the sound speed is not zero there, the compression must vanish.
+    """
+    (inner, inner_forms), (outer, outer_forms) = _quadratic_forms(channel.hat, channel.bar)
+    calculus, sources = inner.calculus, interior.sources(channel)
+
+    def tidy(series: Series) -> Series:
+        return simplify(_fix_rotation_gauge(inner, series).map(_on_surface))
+
+    def from_outside(name: str) -> Series:
+        return _in_interior_values(inner, project(outer, outer_forms[name], channel.even), True)
+
+    found: dict[str, Series] = {}
+    if channel.daughter is Kind.POLAR:
+        found["eta"] = tidy(from_outside("eta") - sources["eta"])
+    for name, unknown in _SOLVED_FOR[channel.daughter]:
+        own = _in_interior_values(inner, project(inner, inner_forms[name], channel.even), False)
+        linear = calculus.insert(_linear_forms(channel.daughter)[name], DAUGHTER, found)
+        jump = (linear + from_outside(name) - own).solve_for(DAUGHTER, Jet(unknown))
+        require_zero(jump.linear(DAUGHTER), f"the junction condition {name}")
+        found[unknown] = tidy(jump)
+    if channel.daughter is Kind.AXIAL:
+        return {name: found[name] for name in ("delta", "lambda", "Pi")}
+    k_uu = found["phi"] - found["eta"] * 2
+    compression = sources["surface_compression"]
+    return {
+        **{name: found[name] for name in ("phi", "psi", "K")},
+        "P": tidy(calculus.derive(found["K"], 0) + k_uu * U + found["psi"] * W),
+        # The forms' linear parts differ between the sides by this matter term.
+        "Q": tidy(found["Q"] - sources["surface_displacement"] * (8 * pi * w)),
+        "compression": compression,
+        "compression_rate": tidy(calculus.derive(compression, 0)),
+    }
+
+
+def rough_parts(channel: Channel) -> dict[str, Series]:
+    """Return minus the least smooth part of each differentiated field, and its exact prime.
+
+    That part is the matter term of the jump, read at any depth. Where w vanishes like a fractional
+    power of the depth, the evolution corrects its numerical derivatives with these.
+    """
+    calculus, result = interior.frame_of(channel).calculus, {}
+    for name in ("K", "psi", "P") if channel.daughter is Kind.POLAR else ("Pi",):
+        result[name] = jumps(channel)[name].map(lambda p: by_power(p, w).get(1, RING.zero) * w)
+        result[f"{name}_prime"] = simplify(calculus.derive(result[name], 1))
+    return result
