@@ -39,9 +39,9 @@ double clebsch_gordan(int l1, int m1, int l2, int m2, int l) {
   const int first = std::max({0, l2 - l - m1, l1 - l + m2});
   const int last = std::min({l1 + l2 - l, l1 - m1, l2 + m2});
   const Wide leading =
-      parity_sign(first) /
-      (factorial(first) * factorial(l1 + l2 - l - first) * factorial(l1 - m1 - first) *
-       factorial(l2 + m2 - first) * factorial(l - l2 + m1 + first) * factorial(l - l1 - m2 + first));
+      parity_sign(first) / (factorial(first) * factorial(l1 + l2 - l - first) *
+                            factorial(l1 - m1 - first) * factorial(l2 + m2 - first) *
+                            factorial(l - l2 + m1 + first) * factorial(l - l1 - m2 + first));
   Wide term = 1;
   Wide sum = 1;
   Wide largest = 1;

@@ -20,7 +20,7 @@ constexpr int most_nodes = 144;
 constexpr double unresolved = 1e-4;
 constexpr double excise_above = 1.05;  // in 2m/r
 constexpr double excise_at = 1.03;
-constexpr double drop_below = 1.98;  // in R/M
+constexpr double drop_below = 1.98;   // in R/M
 constexpr double doomed_core = 0.12;  // in x
 constexpr std::size_t most_stored_values = 250'000'000;
 
@@ -57,10 +57,14 @@ class Evolver {
     }
     // The rate of retarded time along null infinity. Where it vanishes, the slices cross.
     if (now.velocity * (3 + 4 * star_.mass / now.radius) > 0.85 * now.advanced_rate) {
-      fail(fmt::format("the surface, at r = {:.4g}, expands too fast for the exterior grid", now.radius));
+      fail(fmt::format("the surface, at r = {:.4g}, expands too fast for the exterior grid",
+                       now.radius));
     }
     if (1 - now.edge < 1e-2 * (now.radius / star_.mass - 1.9)) {
-      fail(fmt::format("light from the singular core reaches the surface, at r = {:.4g}, before the horizon does", now.radius));
+      fail(
+          fmt::format("light from the singular core reaches the surface, at r = {:.4g}, before the "
+                      "horizon does",
+                      now.radius));
     }
     excise_if_needed();
     if (now.velocity < 0) {
@@ -101,10 +105,12 @@ class Evolver {
   void excise_if_needed() {
     const Array trapped = compactness(state_);
     const bool is_trapped = trapped.maxCoeff() > excise_above;
-    if (equations_.phase() == Phase::excised || !(is_trapped || equations_.centre_is_doomed(state_))) {
+    if (equations_.phase() == Phase::excised ||
+        !(is_trapped || equations_.centre_is_doomed(state_))) {
       return;
     }
-    const double edge = is_trapped ? (trapped > excise_at).select(probes_, 0.0).maxCoeff() : doomed_core;
+    const double edge =
+        is_trapped ? (trapped > excise_at).select(probes_, 0.0).maxCoeff() : doomed_core;
     const MisnerSharp shell(star_, Phase::excised, std::min(equations_.nodes(), 64));
     state_ = shell.transfer(equations_, state_, edge);
     equations_ = shell;
@@ -113,7 +119,9 @@ class Evolver {
   [[nodiscard]] std::vector<State> integrate() const {
     namespace odeint = boost::numeric::odeint;
     odeint::runge_kutta_fehlberg78<std::vector<double>> stepper;
-    const auto view = [](const std::vector<double>& y) { return Eigen::Map<const State>(y.data(), count(y)); };
+    const auto view = [](const std::vector<double>& y) {
+      return Eigen::Map<const State>(y.data(), count(y));
+    };
     const auto system = [&](const std::vector<double>& y, std::vector<double>& rate, double /*t*/) {
       Eigen::Map<State>(rate.data(), count(rate)) = equations_.rate(view(y));
     };
@@ -134,19 +142,24 @@ class Evolver {
   /// The relative size of the last terms of a segment's series in time.
   [[nodiscard]] double time_tail(const Segment& segment) const {
     const auto relative = [&](Quantity quantity, double floor) {
-      const Matrix values = segment.fields.middleRows(static_cast<Eigen::Index>(quantity) * segment.nodes, segment.nodes);
+      const Matrix values = segment.fields.middleRows(
+          static_cast<Eigen::Index>(quantity) * segment.nodes, segment.nodes);
       const Matrix last_terms = values * to_time_spectrum_.bottomRows(2).transpose();
       return last_terms.cwiseAbs().maxCoeff() / (values.cwiseAbs().maxCoeff() + floor);
     };
     const double free_fall = std::sqrt(star_.mass / cube(star_.radius));
-    return std::max({relative(Quantity::mu, free_fall), relative(Quantity::rho, 0), relative(Quantity::b, 0)});
+    return std::max(
+        {relative(Quantity::mu, free_fall), relative(Quantity::rho, 0), relative(Quantity::b, 0)});
   }
 
   /// Returns false, after a change of grid or length, if the segment was not accurate enough.
   bool try_segment() {
     const std::vector<State> states = integrate();
     const int nodes = equations_.nodes();
-    Segment segment{equations_.phase(), time_, time_ + length_, nodes,
+    Segment segment{equations_.phase(),
+                    time_,
+                    time_ + length_,
+                    nodes,
                     Matrix(quantities * nodes, times_per_segment),
                     Matrix(pack({}).size(), times_per_segment)};
     for (int k = 0; k < times_per_segment; ++k) {
@@ -211,7 +224,8 @@ History evolve(const Star& star, double end, double tolerance) {
   history.mass = star.mass;
   history.surface_lapse = star.surface_lapse;
   if (!star.has_matter()) {
-    history.segments.push_back({Phase::vacuum, 0, infinity, 0, {}, pack({star.radius, 0, 0, 1, 1})});
+    history.segments.push_back(
+        {Phase::vacuum, 0, infinity, 0, {}, pack({star.radius, 0, 0, 1, 1})});
     return history;
   }
   history.surface = star.eos->surface();

@@ -114,15 +114,19 @@ Globals History::globals(Phase phase, double t) const {
 double History::retarded_time(double t) const {
   const Phase first = segments.front().phase;
   const Globals start = globals(first, 0);
-  const double origin = first == Phase::vacuum
-                            ? slice_time(start, mass)
-                            : -2 * start.radius - 4 * mass * std::log(start.radius / (2 * mass) - 1);
+  const double origin =
+      first == Phase::vacuum
+          ? slice_time(start, mass)
+          : -2 * start.radius - 4 * mass * std::log(start.radius / (2 * mass) - 1);
   return slice_time(globals(phase_at(t), t), mass) - origin;
 }
 
 double History::time_of(double u) const {
-  const auto final_time = [&](const Segment& s) { return s.is_static() ? infinity : retarded_time(s.end); };
-  const Segment& stretch = *std::ranges::lower_bound(segments.begin(), segments.end() - 1, u, {}, final_time);
+  const auto final_time = [&](const Segment& s) {
+    return s.is_static() ? infinity : retarded_time(s.end);
+  };
+  const Segment& stretch =
+      *std::ranges::lower_bound(segments.begin(), segments.end() - 1, u, {}, final_time);
   if (stretch.is_static()) {
     const double rate = globals(stretch.phase, stretch.begin).advanced_rate;
     return stretch.begin + (u - retarded_time(stretch.begin)) / rate;
@@ -160,20 +164,29 @@ History History::deserialise(std::span<const double> data) {
   }
   history.segments.resize(in.integer());
   for (Segment& stretch : history.segments) {
-    stretch = {static_cast<Phase>(in.integer()), in.real(), in.real(), in.integer(), in.matrix(), in.matrix()};
+    stretch = {static_cast<Phase>(in.integer()),
+               in.real(),
+               in.real(),
+               in.integer(),
+               in.matrix(),
+               in.matrix()};
   }
   return history;
 }
 
-Array depth(Phase phase, const Array& x) { return 1 - (phase == Phase::whole ? Array(x.square()) : x); }
+Array depth(Phase phase, const Array& x) {
+  return 1 - (phase == Phase::whole ? Array(x.square()) : x);
+}
 
 Array surface_factor(Quantity quantity, double rough_exponent, const Array& depth) {
   using enum Quantity;
-  const bool is_density = quantity == rho || quantity == w || quantity == rho_1 || quantity == rho_2;
+  const bool is_density =
+      quantity == rho || quantity == w || quantity == rho_1 || quantity == rho_2;
   if (!is_density || rough_exponent == 0) {
     return Array::Ones(depth.size());
   }
-  const double exponent = rough_exponent - (quantity == rho_1 ? 1 : 0) - (quantity == rho_2 ? 2 : 0);
+  const double exponent =
+      rough_exponent - (quantity == rho_1 ? 1 : 0) - (quantity == rho_2 ? 2 : 0);
   return (depth > 0).select(depth.pow(exponent), 0.0);
 }
 

@@ -212,11 +212,11 @@ std::string MisnerSharp::diagnose(const State& state) const {
   const Fluid f = evaluate(state);
   int i = 0;
   (d_even_ % f.mu / f.b).abs().maxCoeff(&i);
-  const bool at_centre = f.m[i] < 0.05 * star_->mass && f.theta()[0] * f.r[i] < 0 &&
-                         field(state, compression)[0] > 3;
-  const char* feature = at_centre                   ? "the centre becomes singular"
+  const bool at_centre =
+      f.m[i] < 0.05 * star_->mass && f.theta()[0] * f.r[i] < 0 && field(state, compression)[0] > 3;
+  const char* feature = at_centre               ? "the centre becomes singular"
                         : f.elements[0].c2 == 0 ? "shells of dust cross"
-                                                    : "a shock forms";
+                                                : "a shock forms";
   const double x = edge_of(state) + (1 - edge_of(state)) * grid_.x()[i];
   return fmt::format("{} near r = {:.4g} (x = {:.3f})", feature, f.r[i], x);
 }

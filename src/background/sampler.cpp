@@ -24,7 +24,8 @@ void Sampler::enter(const Segment& segment) {
   for (int q = 0; q < quantities; ++q) {
     const auto quantity = static_cast<Quantity>(q);
     const double power = phase_ == Phase::whole ? central_power(quantity) : 0;
-    const Array outer = x_.pow(power) * surface_factor(quantity, history_->rough_exponent(), depths);
+    const Array outer =
+        x_.pow(power) * surface_factor(quantity, history_->rough_exponent(), depths);
     const Matrix stored = segment_x_.pow(-power).matrix().asDiagonal() *
                           segment.fields.middleRows(Eigen::Index{q} * segment.nodes, segment.nodes);
     const Matrix values = outer.matrix().asDiagonal() * (interpolation_ * stored);

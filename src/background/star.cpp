@@ -11,7 +11,9 @@
 
 namespace tartini::background {
 
-eos::State Star::centre() const { return eos->at(profile(Array::Constant(1, 1e-8 * radius)).s[0], 0); }
+eos::State Star::centre() const {
+  return eos->at(profile(Array::Constant(1, 1e-8 * radius)).s[0], 0);
+}
 
 Star completed(Star star) {
   // r = R sin(angle) makes the integrand smoother at the surface.
@@ -21,9 +23,11 @@ Star completed(Star star) {
   const auto [s, m, u] = star.profile(r);
   if (int i = 0; (2 * m / r).maxCoeff(&i) >= 1) {
     throw InputError(fmt::format(
-        "the matter within r = {:.4g} starts inside its horizon; make the star less compact", r[i]));
+        "the matter within r = {:.4g} starts inside its horizon; make the star less compact",
+        r[i]));
   }
-  const Array density = s.unaryExpr([&](double label) { return star.eos->at(label, 0).rest_density; });
+  const Array density =
+      s.unaryExpr([&](double label) { return star.eos->at(label, 0).rest_density; });
   const Array integrand = 4 * pi * r.square() * density / (1 + u.square() - 2 * m / r).sqrt();
   star.baryon_mass = (weights * integrand * angle.cos()).sum() * star.radius * pi / 4;
   return star;

@@ -98,15 +98,17 @@ Tov Tov::heaviest(const eos::BarotropePtr& fluid) {
     position += search_step;
     mass = next;
   }
-  const double best = find_maximum([&](double at) { return mass_at(fluid, at); },
-                                   position - 2 * search_step, std::min(position + search_step, last));
+  const double best =
+      find_maximum([&](double at) { return mass_at(fluid, at); }, position - 2 * search_step,
+                   std::min(position + search_step, last));
   return {fluid, std::min(std::exp(best), fluid->limit())};
 }
 
 Tov Tov::with_mass(const eos::BarotropePtr& fluid, double mass) {
   const Tov top = heaviest(fluid);
   if (mass > top.mass()) {
-    throw InputError(fmt::format("the largest mass for this equation of state is {:.6f}", top.mass()));
+    throw InputError(
+        fmt::format("the largest mass for this equation of state is {:.6f}", top.mass()));
   }
   double upper = std::log(top.central_log_enthalpy());
   double upper_mass = top.mass();

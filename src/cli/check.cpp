@@ -13,7 +13,8 @@ void check(const Input& input, int ranks, bool as_json) {
   require_room(job, partition, 1, infinity);  // the run may write to another disk than this one
   const double disk = disk_space(job);
   if (const double free = io::Directory(".").free_bytes(); disk > free) {
-    say(fmt::format("warning: the job needs about {} of disk, and {} are free here", describe_bytes(disk), describe_bytes(free)));
+    say(fmt::format("warning: the job needs about {} of disk, and {} are free here",
+                    describe_bytes(disk), describe_bytes(free)));
   }
   if (job.ends_early()) {
     say(fmt::format("warning: the run will end early, because {}", job.history.failure));
@@ -30,11 +31,14 @@ void check(const Input& input, int ranks, bool as_json) {
                   {"ranks", ranks},
                   {"imbalance", partition.imbalance()},
                   {"parent_copies", partition.parent_copies},
-                  {"parallel_efficiency", parallel::partition(job.plan, 1).cost[0] / (ranks * std::ranges::max(partition.cost))}};
+                  {"parallel_efficiency", parallel::partition(job.plan, 1).cost[0] /
+                                              (ranks * std::ranges::max(partition.cost))}};
   if (as_json) {
     report.update({{"seconds", seconds}, {"memory_bytes_per_rank", memory}, {"disk_bytes", disk}});
   } else {
-    report.update({{"time", describe_duration(seconds)}, {"memory_per_rank", describe_bytes(memory)}, {"disk", describe_bytes(disk)}});
+    report.update({{"time", describe_duration(seconds)},
+                   {"memory_per_rank", describe_bytes(memory)},
+                   {"disk", describe_bytes(disk)}});
   }
   print_report(report, as_json);
 }

@@ -14,13 +14,16 @@ std::string describe_value(const io::Json& value) {
   return value.is_string() ? value.get<std::string>() : value.dump();
 }
 
-bool is_number(const io::Json& value) { return value.is_number() && std::isfinite(value.get<double>()); }
+bool is_number(const io::Json& value) {
+  return value.is_number() && std::isfinite(value.get<double>());
+}
 
 void print_orders(const io::Json& summary) {
   for (const char* order : {"order1", "order2"}) {
     if (summary["peak"].contains(order)) {
       print(fmt::format("order {}: peak r|h_lm| = {:.6e}, radiated energy = {:.6e}\n", order[5],
-                        summary["peak"][order].get<double>(), summary["energy"][order].get<double>()));
+                        summary["peak"][order].get<double>(),
+                        summary["energy"][order].get<double>()));
     }
   }
 }
@@ -57,15 +60,20 @@ void print_findings(const io::Json& summary, const io::Directory& directory) {
   const int triples = summary["triples"];
   print(fmt::format("mass {:.8g}, radius {:.8g}, {} triple{}", summary["mass"].get<double>(),
                     summary["radius"].get<double>(), triples, triples == 1 ? "" : "s"));
-  print(is_number(summary["end"]) ? fmt::format(", waveform up to u = {:g}\n", summary["end"].get<double>()) : ", no waveform yet\n");
+  print(is_number(summary["end"])
+            ? fmt::format(", waveform up to u = {:g}\n", summary["end"].get<double>())
+            : ", no waveform yet\n");
   const bool is_survey = summary.contains("survey_triples");
   if (!is_survey) {
     print_orders(summary);
   }
   if (is_number(summary["error_estimate"])) {
-    print(fmt::format("estimated error: {:.1e} of the peak{}\n", summary["error_estimate"].get<double>(), is_survey ? ", in the worst row" : ""));
+    print(fmt::format("estimated error: {:.1e} of the peak{}\n",
+                      summary["error_estimate"].get<double>(),
+                      is_survey ? ", in the worst row" : ""));
   }
-  print(fmt::format("results: {}, {}{}\n", directory.result().string(), directory.summary().string(),
+  print(fmt::format("results: {}, {}{}\n", directory.result().string(),
+                    directory.summary().string(),
                     is_survey ? ", " + directory.survey_table().string() : ""));
 }
 
@@ -73,11 +81,13 @@ std::string describe_duration(double seconds) {
   if (seconds < 100) {
     return fmt::format("{:.{}f} s", seconds, seconds < 10 ? 1 : 0);
   }
-  return seconds < 6000 ? fmt::format("{:.1f} min", seconds / 60) : fmt::format("{:.1f} h", seconds / 3600);
+  return seconds < 6000 ? fmt::format("{:.1f} min", seconds / 60)
+                        : fmt::format("{:.1f} h", seconds / 3600);
 }
 
 std::string describe_bytes(double bytes) {
-  return bytes < 1e9 ? fmt::format("{:.3g} MB", bytes / 1e6) : fmt::format("{:.1f} GB", bytes / 1e9);
+  return bytes < 1e9 ? fmt::format("{:.3g} MB", bytes / 1e6)
+                     : fmt::format("{:.1f} GB", bytes / 1e9);
 }
 
 }  // namespace tartini::cli

@@ -51,13 +51,17 @@ double system_bytes(const io::Job& job, const parallel::Partition& partition, in
   }
   for (int column = 0; column < count(job.plan.columns); ++column) {
     // The state, the stepper's stages, and the forcing.
-    bytes += partition.column_rank[column] == rank ? 11 * state_bytes(job, job.plan.columns[column].mode) : 0;
+    bytes += partition.column_rank[column] == rank
+                 ? 11 * state_bytes(job, job.plan.columns[column].mode)
+                 : 0;
   }
-  return bytes + row * (1000.0 * count(grids) + 1.0 * linear::InteriorJets::size * count(views) + 1.0 * resolution.interior * count(transfers));
+  return bytes + row * (1000.0 * count(grids) + 1.0 * linear::InteriorJets::size * count(views) +
+                        1.0 * resolution.interior * count(transfers));
 }
 
 /// A partition that gives rank 0 one of many parts of the work, and what that part costs.
-std::pair<parallel::Partition, double> excerpt(const parallel::Plan& plan, const parallel::Partition& parts, int part) {
+std::pair<parallel::Partition, double> excerpt(const parallel::Plan& plan,
+                                               const parallel::Partition& parts, int part) {
   parallel::Partition result{2, parts.coupling_rank, parts.column_rank, {}};
   const auto relabel = [&](int& rank) { rank = rank == part ? 0 : 1; };
   std::ranges::for_each(result.coupling_rank, relabel);
@@ -74,7 +78,8 @@ std::pair<parallel::Partition, double> excerpt(const parallel::Plan& plan, const
 
 /// The time that one part of the work would take alone, at one resolution.
 double time_part(const io::Job& job, const parallel::Partition& part, int level) {
-  parallel::Evolution evolution(parallel::Communicator::self(), job.plan, part, job.history, job.resolutions[level]);
+  parallel::Evolution evolution(parallel::Communicator::self(), job.plan, part, job.history,
+                                job.resolutions[level]);
   const Stopwatch starting;
   evolution.start();
   double seconds = starting.seconds();
@@ -106,8 +111,10 @@ double time_part(const io::Job& job, const parallel::Partition& part, int level)
 }
 
 double memory_available() {
-  double bytes = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  if (const char* megabytes = std::getenv("SLURM_MEM_PER_NODE"); megabytes != nullptr && std::atof(megabytes) > 0) {
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
+  if (const char* megabytes = std::getenv("SLURM_MEM_PER_NODE");
+      megabytes != nullptr && std::atof(megabytes) > 0) {
     bytes = std::min(bytes, std::atof(megabytes) * (1 << 20));
   }
   return bytes;
@@ -117,13 +124,16 @@ double memory_available() {
 
 double memory_per_rank(const io::Job& job, const parallel::Partition& partition) {
   constexpr double libraries = 45e6;
-  const int busiest = static_cast<int>(std::ranges::max_element(partition.cost) - partition.cost.begin());
+  const int busiest =
+      static_cast<int>(std::ranges::max_element(partition.cost) - partition.cost.begin());
   // During a change of phase one resolution has two systems.
   const double systems = count(job.resolutions) + (job.history.is_static() ? 0 : 1);
-  const double plan = 400.0 * count(job.plan.couplings) + 1.0 * sizeof(parallel::Leg) * count(job.legs);
+  const double plan =
+      400.0 * count(job.plan.couplings) + 1.0 * sizeof(parallel::Leg) * count(job.legs);
   const double log = 1.0 * sizeof(io::Record) * job.samples() * count(job.plan.columns);
   const double results = job.plan.is_survey ? std::min(log, 32e6) : 3 * log;
-  return libraries + 2 * history_bytes(job) + plan + results + systems * system_bytes(job, partition, busiest);
+  return libraries + 2 * history_bytes(job) + plan + results +
+         systems * system_bytes(job, partition, busiest);
 }
 
 double disk_space(const io::Job& job) {
@@ -134,7 +144,8 @@ double disk_space(const io::Job& job) {
   }
   const double waveform = sizeof(Complex) * samples / job.sampling.per_output + 500;
   const double result = count(job.plan.components) * waveform + 100 * samples + 2e4;
-  return samples * count(job.plan.columns) * sizeof(io::Record) + 1.5 * result + 2 * (state + history_bytes(job) + 1e4);
+  return samples * count(job.plan.columns) * sizeof(io::Record) + 1.5 * result +
+         2 * (state + history_bytes(job) + 1e4);
 }
 
 double wall_seconds(const io::Job& job, const parallel::Partition& partition) {
@@ -152,17 +163,24 @@ double wall_seconds(const io::Job& job, const parallel::Partition& partition) {
   return seconds * std::ranges::max(partition.cost) / cost;
 }
 
-void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node, double free_bytes) {
+void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node,
+                  double free_bytes) {
   const io::Section& culprit = job.settings[job.plan.is_survey ? "survey" : "time"];
   const char* key = job.plan.is_survey ? "l_max" : "end";
   const double memory = memory_per_rank(job, partition) * ranks_on_node;
   if (const double available = memory_available(); memory > available) {
-    throw culprit.error(key, fmt::format("the job needs about {} of memory on this machine, which has {}; lower this key, "
-                                         "use more machines, or split a survey with --shard", describe_bytes(memory), describe_bytes(available)));
+    throw culprit.error(
+        key, fmt::format(
+                 "the job needs about {} of memory on this machine, which has {}; lower this key, "
+                 "use more machines, or split a survey with --shard",
+                 describe_bytes(memory), describe_bytes(available)));
   }
   if (const double disk = disk_space(job); disk > free_bytes) {
-    throw culprit.error(key, fmt::format("the job needs about {} of disk, and {} are free; lower this key or time.end, "
-                                         "or write elsewhere with -o", describe_bytes(disk), describe_bytes(free_bytes)));
+    throw culprit.error(
+        key,
+        fmt::format("the job needs about {} of disk, and {} are free; lower this key or time.end, "
+                    "or write elsewhere with -o",
+                    describe_bytes(disk), describe_bytes(free_bytes)));
   }
 }
 

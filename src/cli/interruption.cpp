@@ -33,7 +33,9 @@ double elapsed_seconds() { return since_start.seconds(); }
 double parse_walltime(const std::string& text) {
   const auto days = io::split(text, '-');
   const auto clock = io::split(days.back(), ':');
-  const auto value = [](std::string_view part) { return io::to_number(part).value_or(not_a_number); };
+  const auto value = [](std::string_view part) {
+    return io::to_number(part).value_or(not_a_number);
+  };
   double seconds = 0;
   for (const std::string_view part : clock) {
     seconds = 60 * seconds + value(part);
@@ -41,7 +43,8 @@ double parse_walltime(const std::string& text) {
   const bool has_days = days.size() == 2 && clock.size() == 3;
   seconds = clock.size() == 1 ? 60 * seconds : seconds + (has_days ? 86400 * value(days[0]) : 0);
   if (!(seconds > 0) || clock.size() > 3 || (days.size() > 1 && !has_days)) {
-    throw InputError(fmt::format("--walltime {}: this is not a positive time; write it as HH:MM:SS or D-HH:MM:SS", text));
+    throw InputError(fmt::format(
+        "--walltime {}: this is not a positive time; write it as HH:MM:SS or D-HH:MM:SS", text));
   }
   return seconds;
 }

@@ -20,14 +20,17 @@ constexpr const char* description =
 constexpr const char* epilogue =
     "Example:\n"
     "  mpirun -n 2 tartini run input/rotating_collapse.toml -o results/first\n\n"
-    "Every command works with or without mpirun or srun. PETSc options, such as -log_view, go last.\n"
+    "Every command works with or without mpirun or srun. PETSc options, such as -log_view, go "
+    "last.\n"
     "Exit codes: 0 finished; 2 bad input, nothing written; 3 the evolution failed, results so far\n"
     "kept; 4 reading or writing failed; 75 stopped with a checkpoint, run again with --resume.";
 
 /// Moves PETSc's options, and their values, out of the arguments. They have one dash and an
 /// underscore, so that a misspelt option of ours is not lost among them.
 std::vector<std::string> take_petsc_options(std::vector<std::string>& arguments) {
-  const auto is_option = [](const std::string& word) { return word.size() > 1 && word[0] == '-' && !io::to_number(word); };
+  const auto is_option = [](const std::string& word) {
+    return word.size() > 1 && word[0] == '-' && !io::to_number(word);
+  };
   std::vector<std::string> petsc{"tartini"};
   for (auto word = arguments.begin(); word != arguments.end();) {
     const bool is_petsc = is_option(*word) && (*word)[1] != '-' &&
@@ -48,12 +51,14 @@ class CommandLine {
  public:
   explicit CommandLine(const parallel::Communicator& world) : world_(world) {
     app_.footer(epilogue);
-    app_.set_version_flag("--version", fmt::format("tartini {} (results format {}, checkpoint format {})", io::code_version(),
-                                                   io::result_format, io::checkpoint_format));
+    app_.set_version_flag(
+        "--version", fmt::format("tartini {} (results format {}, checkpoint format {})",
+                                 io::code_version(), io::result_format, io::checkpoint_format));
     app_.require_subcommand(0, 1);
     add_run();
     add_inspections();
-    CLI::App* joining = add("merge", "Join the shards of a survey", [this] { merge(shards_, run_.directory, run_.overwrite); });
+    CLI::App* joining = add("merge", "Join the shards of a survey",
+                            [this] { merge(shards_, run_.directory, run_.overwrite); });
     joining->add_option("SHARDS", shards_, "The folders that the shards wrote")->required();
     add_output(joining);
     add("keys", "List every key of the input", [] { print(io::options_reference()); });
@@ -67,8 +72,9 @@ class CommandLine {
       return world_.is_root() ? static_cast<ExitCode>(app_.exit(request)) : ExitCode::finished;
     } catch (const CLI::ParseError& error) {
       const auto chosen = app_.get_subcommands();
-      throw parallel::SharedError(ExitCode::bad_input, fmt::format("{}; see tartini {}--help", error.what(),
-                                                                   chosen.empty() ? "" : chosen[0]->get_name() + " "));
+      throw parallel::SharedError(ExitCode::bad_input,
+                                  fmt::format("{}; see tartini {}--help", error.what(),
+                                              chosen.empty() ? "" : chosen[0]->get_name() + " "));
     }
     if (app_.get_subcommands().empty()) {
       throw parallel::SharedError(ExitCode::bad_input, "give a command\n\n" + app_.help());
@@ -89,44 +95,65 @@ class CommandLine {
   }
 
   CLI::App* with_input(CLI::App* command) {
-    command->add_option("INPUT", input_.file, "The input, in TOML; `tartini keys` lists its keys")->required();
-    command->add_option("--set", input_.overrides, "Change a key; mode.key sets every [[mode]], mode.0.key the first")
+    command->add_option("INPUT", input_.file, "The input, in TOML; `tartini keys` lists its keys")
+        ->required();
+    command
+        ->add_option("--set", input_.overrides,
+                     "Change a key; mode.key sets every [[mode]], mode.0.key the first")
         ->type_name("SECTION.KEY=VALUE")
         ->allow_extra_args(false);
     return command;
   }
 
   CLI::Option* add_output(CLI::App* command) {
-    command->add_option("-o,--output", run_.directory, "The folder for the results")->type_name("DIR")->required();
+    command->add_option("-o,--output", run_.directory, "The folder for the results")
+        ->type_name("DIR")
+        ->required();
     return command->add_flag("--overwrite", run_.overwrite, "Replace the results in DIR");
   }
 
   void add_shard(CLI::App* command) {
-    command->add_option("--shard", shard_, "Take part I of N of a survey, from 0/N to N-1/N")->type_name("I/N");
+    command->add_option("--shard", shard_, "Take part I of N of a survey, from 0/N to N-1/N")
+        ->type_name("I/N");
   }
 
   void add_run() {
-    CLI::App* command = with_input(add("run", "Evolve the modes or the survey, and write the waveforms", {}));
+    CLI::App* command =
+        with_input(add("run", "Evolve the modes or the survey, and write the waveforms", {}));
     CLI::Option* overwrite = add_output(command);
-    command->add_flag("--resume", run_.resume, "Continue from DIR's checkpoint; start if there is none; do nothing if finished")
+    command
+        ->add_flag("--resume", run_.resume,
+                   "Continue from DIR's checkpoint; start if there is none; do nothing if finished")
         ->excludes(overwrite);
-    command->add_option("--walltime", run_.walltime, "Stop with a checkpoint before this much time has passed")->type_name("HH:MM:SS");
+    command
+        ->add_option("--walltime", run_.walltime,
+                     "Stop with a checkpoint before this much time has passed")
+        ->type_name("HH:MM:SS");
     add_shard(command);
   }
 
   void add_inspections() {
-    CLI::App* checking = with_input(add("check", "Validate an input; estimate its time, memory, disk and imbalance",
-                                        [this] { check(input_, ranks_ > 0 ? ranks_ : world_.size(), as_json_); }));
-    checking->add_option("--ranks", ranks_, "The number of ranks to plan for")->check(CLI::Range(1, 1000000));
+    CLI::App* checking =
+        with_input(add("check", "Validate an input; estimate its time, memory, disk and imbalance",
+                       [this] { check(input_, ranks_ > 0 ? ranks_ : world_.size(), as_json_); }));
+    checking->add_option("--ranks", ranks_, "The number of ranks to plan for")
+        ->check(CLI::Range(1, 1000000));
     add_shard(checking);
-    CLI::App* describing = with_input(add("star", "Describe the background star", [this] { star(input_, as_json_); }));
-    CLI::App* listing = with_input(add("modes", "List the eigenmodes of a static background", [this] { modes(input_, l_, parity_, as_json_); }));
-    listing->add_option("--l", l_, "The multipole; 0 for radial modes")->required()->check(CLI::Range(0, io::highest_parent_l));
-    listing->add_option("--parity", parity_, "The parity")->capture_default_str()->transform(CLI::IsMember({"polar", "axial"}, CLI::ignore_case));
+    CLI::App* describing =
+        with_input(add("star", "Describe the background star", [this] { star(input_, as_json_); }));
+    CLI::App* listing = with_input(add("modes", "List the eigenmodes of a static background",
+                                       [this] { modes(input_, l_, parity_, as_json_); }));
+    listing->add_option("--l", l_, "The multipole; 0 for radial modes")
+        ->required()
+        ->check(CLI::Range(0, io::highest_parent_l));
+    listing->add_option("--parity", parity_, "The parity")
+        ->capture_default_str()
+        ->transform(CLI::IsMember({"polar", "axial"}, CLI::ignore_case));
     for (CLI::App* command : {checking, describing, listing}) {
       command->add_flag("--json", as_json_, "Print JSON");
     }
-    with_input(add("sample", "Print the four-dimensional fields at given points, as CSV", [this] { sample(input_, points_); }))
+    with_input(add("sample", "Print the four-dimensional fields at given points, as CSV",
+                   [this] { sample(input_, points_); }))
         ->add_option("POINTS", points_, "A table with the header region,t,x,theta,phi")
         ->required();
   }
@@ -184,7 +211,8 @@ int main(int argc, char** argv) {
   if (!arguments.empty() && arguments.front() == "run") {
     catch_stop_signals();  // before MPI starts, which takes a while; PETSc leaves these alone
   }
-  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));  // a write past the size limit then fails like any other
+  static_cast<void>(
+      std::signal(SIGXFSZ, SIG_IGN));  // a write past the size limit then fails like any other
   const parallel::Session session(take_petsc_options(arguments));
   static_cast<void>(std::signal(SIGPIPE, SIG_DFL));  // PETSc would report a closed pipe as a crash
   const auto world = parallel::Communicator::world();

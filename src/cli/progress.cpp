@@ -18,15 +18,19 @@ bool stderr_is_terminal() {
   }
   // mpirun gives its ranks pipes, and copies them to its own standard error.
   std::error_code unreadable;
-  const std::string target = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), unreadable);
+  const std::string target =
+      std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), unreadable);
   return target.starts_with("/dev/pts/") || target.starts_with("/dev/tty");
 }
 
-void draw(const std::string& line) { static_cast<void>(std::fputs(("\r" + line + "\033[K").c_str(), stderr)); }
+void draw(const std::string& line) {
+  static_cast<void>(std::fputs(("\r" + line + "\033[K").c_str(), stderr));
+}
 
 }  // namespace
 
-ProgressMeter::ProgressMeter(double start) : is_terminal_(stderr_is_terminal()), start_(start), shown_fraction_(start) {}
+ProgressMeter::ProgressMeter(double start)
+    : is_terminal_(stderr_is_terminal()), start_(start), shown_fraction_(start) {}
 
 ProgressMeter::~ProgressMeter() {
   if (has_bar_) {
@@ -37,17 +41,20 @@ ProgressMeter::~ProgressMeter() {
 void ProgressMeter::update(double fraction, double retarded_time) {
   const double now = clock_.seconds();
   const double waited = now - shown_at_;
-  const bool is_due = is_terminal_ ? waited > 0.1 || !has_bar_ : fraction >= shown_fraction_ + 0.1 || waited > 60;
+  const bool is_due =
+      is_terminal_ ? waited > 0.1 || !has_bar_ : fraction >= shown_fraction_ + 0.1 || waited > 60;
   if (!is_due || fraction <= start_) {
     return;
   }
   shown_at_ = now;
   shown_fraction_ = fraction;
-  const std::string status = fmt::format("{:3.0f}%, u = {:.1f}, {} left", 100 * fraction, retarded_time,
-                                         describe_duration(now * (1 - fraction) / (fraction - start_)));
+  const std::string status =
+      fmt::format("{:3.0f}%, u = {:.1f}, {} left", 100 * fraction, retarded_time,
+                  describe_duration(now * (1 - fraction) / (fraction - start_)));
   if (is_terminal_) {
     constexpr int width = 36;
-    draw(fmt::format("[{:-<{}}] {}", std::string(static_cast<std::size_t>(fraction * width), '#'), width, status));
+    draw(fmt::format("[{:-<{}}] {}", std::string(static_cast<std::size_t>(fraction * width), '#'),
+                     width, status));
     has_bar_ = true;
   } else {
     say(status);

@@ -14,19 +14,27 @@ enum class Start { afresh, from_checkpoint, finished };
 
 void claim(io::Directory& directory) {
   if (!directory.claim()) {
-    say(fmt::format("warning: {} is on a file system without locks; make sure that no other job writes to it", directory.path().string()));
+    say(fmt::format(
+        "warning: {} is on a file system without locks; make sure that no other job writes to it",
+        directory.path().string()));
   }
 }
 
 InputError occupied(const io::Directory& directory) {
-  return InputError(fmt::format("{}: this folder holds results; continue them with --resume, replace them with "
-                                "--overwrite, or choose another with -o", directory.path().string()));
+  return InputError(
+      fmt::format("{}: this folder holds results; continue them with --resume, replace them with "
+                  "--overwrite, or choose another with -o",
+                  directory.path().string()));
 }
 
-void require_same_physics(const io::Settings& settings, const io::Settings& stored, const io::Path& path) {
+void require_same_physics(const io::Settings& settings, const io::Settings& stored,
+                          const io::Path& path) {
   if (const auto difference = settings.difference(stored)) {
-    throw InputError(fmt::format("{} is of another problem: {} there; a resume may change only time.end and checkpoint.every, "
-                                 "so undo the change, or start again with --overwrite", path.string(), *difference));
+    throw InputError(
+        fmt::format("{} is of another problem: {} there; a resume may change only time.end and "
+                    "checkpoint.every, "
+                    "so undo the change, or start again with --overwrite",
+                    path.string(), *difference));
   }
 }
 
@@ -36,14 +44,18 @@ bool is_finished(const io::Directory& directory, const io::Settings& settings) {
     return false;
   }
   try {
-    const io::StoredResult stored = io::read_result(io::Hdf5File::open(directory.result()), directory.result());
+    const io::StoredResult stored =
+        io::read_result(io::Hdf5File::open(directory.result()), directory.result());
     require_same_physics(settings, stored.settings, directory.result());
     const double end = stored.settings["time"].real("end");
     if (stored.complete && settings["time"].find<double>("end").value_or(end) < end) {
-      throw settings["time"].error("end", fmt::format("{} already reaches {:g}; give at least that, or start again with --overwrite",
-                                                      directory.result().string(), end));
+      throw settings["time"].error(
+          "end", fmt::format(
+                     "{} already reaches {:g}; give at least that, or start again with --overwrite",
+                     directory.result().string(), end));
     }
-    return stored.complete && settings["time"].find<double>("end") == end && io::file_exists(directory.summary());
+    return stored.complete && settings["time"].find<double>("end") == end &&
+           io::file_exists(directory.summary());
   } catch (const FileError& error) {
     say(fmt::format("warning: {}; it will be made again", error.what()));
     return false;
@@ -58,7 +70,8 @@ struct Opening {
   std::string checkpoint;
 };
 
-Opening open_run(const io::Settings& settings, const RunOptions& options, io::Directory& directory) {
+Opening open_run(const io::Settings& settings, const RunOptions& options,
+                 io::Directory& directory) {
   std::optional<io::Checkpoint> checkpoint;
   if (directory.holds_results()) {
     if (!options.resume && !options.overwrite) {
@@ -79,10 +92,12 @@ Opening open_run(const io::Settings& settings, const RunOptions& options, io::Di
     return {Start::afresh, prepare_job(settings)};
   }
   require_same_physics(settings, checkpoint->job.settings, checkpoint->path);
-  Opening opening{Start::from_checkpoint, prepare_job(settings, std::move(checkpoint->job)), checkpoint->progress, checkpoint->path};
+  Opening opening{Start::from_checkpoint, prepare_job(settings, std::move(checkpoint->job)),
+                  checkpoint->progress, checkpoint->path};
   const double reached = opening.job.history.retarded_time(opening.progress.time);
   if (opening.job.samples() < opening.progress.mark.samples) {
-    throw settings["time"].error("end", fmt::format("the checkpoint is already at u = {:.6g}; give at least that", reached));
+    throw settings["time"].error(
+        "end", fmt::format("the checkpoint is already at u = {:.6g}; give at least that", reached));
   }
   say(fmt::format("resuming from {} at u = {:.6g}", opening.checkpoint, reached));
   return opening;
@@ -109,8 +124,9 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
   world.on_root([&] {
     // What the folder holds already will be reused or replaced.
     require_room(job, partition, ranks_on_node, directory.free_bytes() + directory.used_bytes());
-    say(fmt::format("{} triple{} on {} rank{}, to u = {:g}", job.plan.couplings.size(), job.plan.couplings.size() == 1 ? "" : "s",
-                    world.size(), world.size() == 1 ? "" : "s", job.end()));
+    say(fmt::format("{} triple{} on {} rank{}, to u = {:g}", job.plan.couplings.size(),
+                    job.plan.couplings.size() == 1 ? "" : "s", world.size(),
+                    world.size() == 1 ? "" : "s", job.end()));
   });
 
   Runner runner(world, job, partition, directory);
@@ -120,7 +136,8 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
     runner.restore(opening.checkpoint, opening.progress);
     world.on_root([&] {
       if (opening.checkpoint != directory.checkpoint()) {
-        io::remove_file(directory.checkpoint());  // it is damaged, and must not displace the good one
+        io::remove_file(
+            directory.checkpoint());  // it is damaged, and must not displace the good one
       }
     });
   } else {

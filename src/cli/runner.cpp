@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"
 
@@ -29,10 +28,12 @@ std::vector<double> cumulative_work(const io::Job& job) {
 
 }  // namespace
 
-Runner::Runner(const parallel::Communicator& world, io::Job& job, const parallel::Partition& partition, const io::Directory& directory)
+Runner::Runner(const parallel::Communicator& world, io::Job& job,
+               const parallel::Partition& partition, const io::Directory& directory)
     : world_(world), job_(&job), partition_(&partition), directory_(&directory) {
   for (const linear::Resolution& resolution : job.resolutions) {
-    evolutions_.push_back(std::make_unique<parallel::Evolution>(world, job.plan, partition, job.history, resolution));
+    evolutions_.push_back(
+        std::make_unique<parallel::Evolution>(world, job.plan, partition, job.history, resolution));
   }
   if (world.is_root()) {
     for (const std::vector<int>& columns : partition.columns_by_rank()) {
@@ -49,9 +50,10 @@ void Runner::start() {
   std::vector<angular::Triple> resonant = world_.gather(evolutions_[0]->system().resonances());
   std::ranges::sort(resonant);
   for (const auto& [hat, bar, daughter] : resonant) {
-    job_->notes.push_back(fmt::format(
-        "{} with {} is at a resonance of {}: that daughter grows linearly from u = 0, which is a shift of the mode's frequency",
-        angular::describe(hat), angular::describe(bar), angular::describe(daughter)));
+    job_->notes.push_back(
+        fmt::format("{} with {} is at a resonance of {}: that daughter grows linearly from u = 0, "
+                    "which is a shift of the mode's frequency",
+                    angular::describe(hat), angular::describe(bar), angular::describe(daughter)));
   }
 }
 
@@ -82,18 +84,22 @@ void Runner::require_finite(parallel::Evolution& evolution, double t) const {
     values.isNaN().select(infinity, values.abs()).maxCoeff(&worst);
     const std::string place =
         worst < layout.Z()
-            ? fmt::format("inside the star near r = {:.4g}", column.equations->domain().background().at(worst % layout.nodes).r)
+            ? fmt::format("inside the star near r = {:.4g}",
+                          column.equations->domain().background().at(worst % layout.nodes).r)
             : "outside the star";
-    throw EvolutionError(fmt::format(
-        "at t = {:.6g} (u = {:.6g}) the {}-order mode {} grows without bound {}; the time step or the grids are unstable "
-        "for it, or the star is: lower numerics.courant, or raise the numbers of nodes",
-        t, job_->history.retarded_time(t), column.forcing < 0 ? "first" : "second", angular::describe(layout.mode), place));
+    throw EvolutionError(
+        fmt::format("at t = {:.6g} (u = {:.6g}) the {}-order mode {} grows without bound {}; the "
+                    "time step or the grids are unstable "
+                    "for it, or the star is: lower numerics.courant, or raise the numbers of nodes",
+                    t, job_->history.retarded_time(t), column.forcing < 0 ? "first" : "second",
+                    angular::describe(layout.mode), place));
   }
 }
 
 void Runner::record_sample(double t) {
   std::vector<io::Record> records;
-  for (const parallel::Observation& fine : evolutions_[0]->system().observe(t, evolutions_[0]->state().data())) {
+  for (const parallel::Observation& fine :
+       evolutions_[0]->system().observe(t, evolutions_[0]->state().data())) {
     records.push_back({fine, not_a_number});
   }
   if (evolutions_.size() > 1) {
@@ -141,7 +147,9 @@ io::Json Runner::save_results(bool complete, const std::string& failure) {
   const Stopwatch clock;
   io::Json summary;
   world_.on_root([&] {
-    summary = io::write_results(*directory_, *job_, *log_, {complete, failure, earlier_seconds_ + elapsed_seconds(), world_.size()});
+    summary =
+        io::write_results(*directory_, *job_, *log_,
+                          {complete, failure, earlier_seconds_ + elapsed_seconds(), world_.size()});
   });
   results_seconds_ = clock.seconds();
   since_results_ = {};
@@ -167,7 +175,8 @@ bool Runner::advance(double wall_limit) {
       meter->update(work[next_leg_], job_->history.retarded_time(progress_.time));
       longest_leg = std::max(longest_leg, clock.seconds());
       // The time to stop in: one more leg, a save, and a margin for a save that has not been timed.
-      const double reserve = 2 * (longest_leg + checkpoint_seconds_ + results_seconds_) + std::min(0.1 * wall_limit, 120.0);
+      const double reserve = 2 * (longest_leg + checkpoint_seconds_ + results_seconds_) +
+                             std::min(0.1 * wall_limit, 120.0);
       request |= elapsed_seconds() + reserve > wall_limit ? stop : 0U;
       request |= since_checkpoint_.seconds() >= interval ? checkpoint : 0U;
       request |= since_results_.seconds() >= 50 * results_seconds_ ? results : 0U;
@@ -187,7 +196,8 @@ bool Runner::advance(double wall_limit) {
 }
 
 ExitCode Runner::finish(double wall_limit) {
-  world_.on_root([&] { log_.emplace(directory_->samples(), count(job_->plan.columns), progress_.mark); });
+  world_.on_root(
+      [&] { log_.emplace(directory_->samples(), count(job_->plan.columns), progress_.mark); });
   std::string failure;
   bool reached_end = false;
   try {
@@ -200,8 +210,9 @@ ExitCode Runner::finish(double wall_limit) {
     failure = error.what();
   }
   if (reached_end && job_->ends_early()) {
-    failure = fmt::format("{}; the equations do not hold beyond that, and the waveform ends at u = {:.6g}",
-                          job_->history.failure, job_->history.retarded_time(progress_.time));
+    failure = fmt::format(
+        "{}; the equations do not hold beyond that, and the waveform ends at u = {:.6g}",
+        job_->history.failure, job_->history.retarded_time(progress_.time));
   }
   const io::Json summary = save_results(reached_end && failure.empty(), failure);
   world_.on_root([&] {

@@ -25,14 +25,16 @@ io::Settings extended(Input input, const SamplePoint& latest) {
   const background::Star star = io::make_star(settings);
   const double given = settings["time"].find<double>("end").value_or(0);
   for (double end = given;;) {
-    const linear::History history = background::evolve(star, end, settings["numerics"].real("tolerance"));
+    const linear::History history =
+        background::evolve(star, end, settings["numerics"].real("tolerance"));
     if (history.end() >= latest.t) {
       const double needed = history.retarded_time(latest.t) + settings["time"].real("output_every");
       input.overrides.push_back(fmt::format("time.end={}", std::max(given, needed)));
       return input.read();
     }
     if (!history.failure.empty()) {
-      throw EvolutionError(fmt::format("{}: this point is too late, because {}", latest.origin, history.failure));
+      throw EvolutionError(
+          fmt::format("{}: this point is too late, because {}", latest.origin, history.failure));
     }
     end = history.retarded_time(history.end()) + latest.t - history.end();
   }
@@ -40,7 +42,8 @@ io::Settings extended(Input input, const SamplePoint& latest) {
 
 void require_covered(const io::Job& job, const SamplePoint& point) {
   if (job.legs.empty() || point.t > job.legs.back().end) {
-    throw EvolutionError(fmt::format("{}: this point is too late, because {}", point.origin, job.history.failure));
+    throw EvolutionError(
+        fmt::format("{}: this point is too late, because {}", point.origin, job.history.failure));
   }
   if (!point.is_interior) {
     return;
@@ -48,22 +51,29 @@ void require_covered(const io::Job& job, const SamplePoint& point) {
   const Phase phase = job.history.phase_at(point.t);
   if (phase == Phase::vacuum) {
     const double gone = job.history.segments.back().begin;
-    throw InputError(gone == 0 ? point.origin + ": a black hole has no interior here; give the region exterior"
-                               : fmt::format("{}: the star is inside the horizon from t = {:.6g} on, and no longer evolved; give an earlier t", point.origin, gone));
+    throw InputError(gone == 0 ? point.origin +
+                                     ": a black hole has no interior here; give the region exterior"
+                               : fmt::format("{}: the star is inside the horizon from t = {:.6g} "
+                                             "on, and no longer evolved; give an earlier t",
+                                             point.origin, gone));
   }
   if (const double edge = job.history.globals(phase, point.t).edge; point.x < edge) {
-    throw InputError(fmt::format("{}: at this time the star is excised below x = {:.6g}; give a larger x or an earlier t", point.origin, edge));
+    throw InputError(fmt::format(
+        "{}: at this time the star is excised below x = {:.6g}; give a larger x or an earlier t",
+        point.origin, edge));
   }
 }
 
-/// Evaluates the points in the order of their times. Each is reached by a short step of its own from
-/// the run's last regular one, so the fields are continuous in t and do not depend on the other points.
+/// Evaluates the points in the order of their times. Each is reached by a short step of its own
+/// from the run's last regular one, so the fields are continuous in t and do not depend on the
+/// other points.
 std::vector<waveform::Event> evaluate(const io::Job& job, const std::vector<SamplePoint>& points) {
   std::vector<int> order(points.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](int k) { return points[k].t; });
   const parallel::Partition partition = parallel::partition(job.plan, 1);
-  parallel::Evolution evolution(parallel::Communicator::self(), job.plan, partition, job.history, job.resolutions.front());
+  parallel::Evolution evolution(parallel::Communicator::self(), job.plan, partition, job.history,
+                                job.resolutions.front());
   evolution.start();
   parallel::Probe probe(job.plan);
   std::vector<waveform::Event> events(points.size());
@@ -82,15 +92,18 @@ std::vector<waveform::Event> evaluate(const io::Job& job, const std::vector<Samp
         for (; next != order.end() && points[*next].t == t; ++next) {
           const SamplePoint& point = points[*next];
           // The frame is singular at the centre itself, but the fields are continuous there.
-          events[*next] = point.is_interior ? probe.interior(std::max(point.x, 1e-30), point.theta, point.phi)
-                                            : probe.exterior(point.x, point.theta, point.phi);
+          events[*next] = point.is_interior
+                              ? probe.interior(std::max(point.x, 1e-30), point.theta, point.phi)
+                              : probe.exterior(point.x, point.theta, point.phi);
         }
         evolution.state() = saved;
       }
       evolution.advance(leg->phase, from, to, to > from ? 1 : 0);
     }
     if (!evolution.state().allFinite()) {
-      throw EvolutionError(fmt::format("by t = {:.6g} a mode grows without bound; `tartini run` says which and where", leg->end));
+      throw EvolutionError(fmt::format(
+          "by t = {:.6g} a mode grows without bound; `tartini run` says which and where",
+          leg->end));
     }
   }
   return events;
@@ -100,7 +113,10 @@ std::string to_rows(int point, const waveform::Event& event, int highest_order) 
   std::string text;
   for (int order = 0; order < 3; ++order) {
     text += fmt::format("{},{}", point, order);
-    const auto add = [&](const waveform::Expansion& value) { text += fmt::format(",{:.17g}", order > highest_order ? not_a_number : value.orders.at(order) + 0.0); };
+    const auto add = [&](const waveform::Expansion& value) {
+      text += fmt::format(",{:.17g}",
+                          order > highest_order ? not_a_number : value.orders.at(order) + 0.0);
+    };
     for (int mu = 0; mu < 4; ++mu) {
       std::for_each(event.metric.at(mu).begin() + mu, event.metric.at(mu).end(), add);
     }
@@ -121,10 +137,13 @@ void sample(const Input& input, const io::Path& points_file) {
     require_covered(job, point);
   }
   const bool has_second_order = job.settings["second_order"].get<bool>("enabled");
-  say(has_second_order ? "warning: order 2 is right only in its multipoles l >= 2; its l = 0 and 1 are not evolved"
+  say(has_second_order ? "warning: order 2 is right only in its multipoles l >= 2; its l = 0 and 1 "
+                         "are not evolved"
                        : "second order is not enabled, so its rows hold nan");
   const std::vector<waveform::Event> events = evaluate(job, points);
-  print("point,order,g_tt,g_tx,g_tth,g_tph,g_xx,g_xth,g_xph,g_thth,g_thph,g_phph,rho,p,u_t,u_x,u_th,u_ph\n");
+  print(
+      "point,order,g_tt,g_tx,g_tth,g_tph,g_xx,g_xth,g_xph,g_thth,g_thph,g_phph,rho,p,u_t,u_x,u_th,"
+      "u_ph\n");
   for (int k = 0; k < count(events); ++k) {
     print(to_rows(k, events[k], has_second_order ? 2 : 1));
   }

@@ -13,8 +13,9 @@ std::vector<linear::Resolution> choose_grids(const io::Job& job) {
   const bool is_automatic = !numerics.has("exterior_nodes");
   linear::Resolution grids = parallel::choose_resolution(job.history, job.plan, job.tolerance());
   if (is_automatic && grids.exterior > parallel::most_exterior_nodes) {
-    throw numerics.error("tolerance", "the exterior grid would need too many nodes for it; loosen it, or make "
-                                      "the pulses wider or bring them nearer");
+    throw numerics.error("tolerance",
+                         "the exterior grid would need too many nodes for it; loosen it, or make "
+                         "the pulses wider or bring them nearer");
   }
   grids = {numerics.find<int>("interior_nodes").value_or(grids.interior),
            numerics.find<int>("exterior_nodes").value_or(grids.exterior),
@@ -26,7 +27,8 @@ std::vector<linear::Resolution> choose_grids(const io::Job& job) {
 }
 
 bool covers(const linear::History& history, double end) {
-  return history.end() == infinity || !history.failure.empty() || history.retarded_time(history.end()) > end;
+  return history.end() == infinity || !history.failure.empty() ||
+         history.retarded_time(history.end()) > end;
 }
 
 }  // namespace
@@ -35,7 +37,8 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
   const io::ModeInput modes(settings);
   const io::Section& time = settings["time"];
   if (!time.has("end")) {
-    throw time.error("end", "it is missing; add it, as the retarded time at which the waveform ends");
+    throw time.error("end",
+                     "it is missing; add it, as the retarded time at which the waveform ends");
   }
   io::Job job = earlier ? std::move(*earlier) : io::Job{};
   job.settings = settings;
@@ -54,11 +57,17 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
     job.plan = modes.plan(job.frequencies);
     modes.check(star, job.plan);
     job.resolutions = choose_grids(job);
-    job.sampling = time.blame("output_every", [&] { return parallel::choose_sampling(job.history, job.plan, time.real("output_every")); });
+    job.sampling = time.blame("output_every", [&] {
+      return parallel::choose_sampling(job.history, job.plan, time.real("output_every"));
+    });
   }
   const io::Section& numerics = settings["numerics"];
-  const parallel::StepControl control{numerics.real("courant"), numerics.find<double>("step").value_or(infinity)};
-  job.legs = time.blame("end", [&] { return parallel::make_schedule(job.history, job.plan, job.resolutions, control, job.sampling, job.end()); });
+  const parallel::StepControl control{numerics.real("courant"),
+                                      numerics.find<double>("step").value_or(infinity)};
+  job.legs = time.blame("end", [&] {
+    return parallel::make_schedule(job.history, job.plan, job.resolutions, control, job.sampling,
+                                   job.end());
+  });
   return job;
 }
 

@@ -17,11 +17,12 @@ void star(const Input& input, bool as_json) {
                   {"static", model.is_static}};
   if (model.has_matter()) {
     const eos::State centre = model.centre();
-    report.update({{"central_density", centre.rest_density},
-                   {"central_density_g_cm3", centre.rest_density * units::grams_per_cm3},
-                   {"central_energy_density", centre.rho},
-                   {"central_pressure", centre.p},
-                   {"central_sound_speed", model.incompressible ? not_a_number : std::sqrt(centre.c2)}});
+    report.update(
+        {{"central_density", centre.rest_density},
+         {"central_density_g_cm3", centre.rest_density * units::grams_per_cm3},
+         {"central_energy_density", centre.rho},
+         {"central_pressure", centre.p},
+         {"central_sound_speed", model.incompressible ? not_a_number : std::sqrt(centre.c2)}});
   }
   print_report(report, as_json);
 }

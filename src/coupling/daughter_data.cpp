@@ -5,7 +5,8 @@ namespace tartini::coupling {
 std::string_view describe(Convention convention) {
   switch (convention) {
     case Convention::quiet:
-      return "quiet: no second-order displacement, compression or velocity of the fluid, a stationary "
+      return "quiet: no second-order displacement, compression or velocity of the fluid, a "
+             "stationary "
              "exterior, and the lowest polynomials for the interior metric that meet it smoothly";
     case Convention::driven:
       return "driven: the response to exponential parents, with no transient";
@@ -21,7 +22,8 @@ Convention convention(const linear::History& history, Multipole hat_mode, const 
   if (hat.kind == wave || bar.kind == wave) {
     return Convention::empty;
   }
-  const bool hat_drives = hat.kind == eigenmode && (bar.kind == eigenmode || is_stationary(history, bar_mode, bar));
+  const bool hat_drives =
+      hat.kind == eigenmode && (bar.kind == eigenmode || is_stationary(history, bar_mode, bar));
   const bool bar_drives = bar.kind == eigenmode && is_stationary(history, hat_mode, hat);
   return hat_drives || bar_drives ? Convention::driven : Convention::quiet;
 }
@@ -75,11 +77,13 @@ Vector DaughterData::solve(Convention how, Sources& sources, linear::Operator& d
   const Vector b_imaginary = bar.data.state.imag();
   const Complex i(0, 1);
   const ComplexVector with_real = forcing(a, b) + i * forcing(a_imaginary, b);
-  const ComplexVector with_imaginary = forcing(a, b_imaginary) + i * forcing(a_imaginary, b_imaginary);
+  const ComplexVector with_imaginary =
+      forcing(a, b_imaginary) + i * forcing(a_imaginary, b_imaginary);
   const Complex a_exponent = hat.data.exponent.value_or(0);
   const Complex b_exponent = bar.data.exponent.value_or(0);
   for (const double sign : {1.0, -1.0}) {
-    const auto& solver = response(daughter, a_exponent + Complex(b_exponent.real(), sign * b_exponent.imag()));
+    const auto& solver =
+        response(daughter, a_exponent + Complex(b_exponent.real(), sign * b_exponent.imag()));
     state += solver.solve(with_real + sign * i * with_imaginary).real() / 2;
     was_resonant_ = was_resonant_ || solver.is_resonant();
   }

@@ -37,8 +37,10 @@ std::int8_t order_of(Jet jet) { return static_cast<std::int8_t>(jet.second - jet
 
 }  // namespace
 
-NullKernel::NullKernel(const Table& table, const Triple& triple, std::span<const std::string_view> outputs)
-    : n_{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2}, outputs_(count(outputs)) {
+NullKernel::NullKernel(const Table& table, const Triple& triple,
+                       std::span<const std::string_view> outputs)
+    : n_{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2},
+      outputs_(count(outputs)) {
   for (const Term& term : table.terms) {
     const Exponents exponents = exponents_of(table.monomials[term.monomial]);
     std::ranges::transform(denominator_, exponents, denominator_.begin(),
@@ -48,7 +50,8 @@ NullKernel::NullKernel(const Table& table, const Triple& triple, std::span<const
   std::vector<Polynomial> sums;
   for (int output = 0; output < outputs_; ++output) {
     for (const Product& product : table.products_of(outputs[output])) {
-      products_.push_back({static_cast<std::int8_t>(output), order_of(product.hat), order_of(product.bar)});
+      products_.push_back(
+          {static_cast<std::int8_t>(output), order_of(product.hat), order_of(product.bar)});
       Polynomial& sum = sums.emplace_back();
       for (const Term& term : table.terms_of(product)) {
         Polynomial& expansion = expansions[term.monomial];
@@ -106,7 +109,8 @@ TARTINI_KERNEL void NullKernel::at_point(double sigma, const NullJets::Values& h
   for (int output = 0, p = 0; output < outputs_; ++output) {
     double sum = 0;
     for (; p < count(products_) && products_[p].output == output; ++p) {
-      sum += values_[0][p] * hat[products_[p].hat + NullJets::highest] * bar[products_[p].bar + NullJets::highest];
+      sum += values_[0][p] * hat[products_[p].hat + NullJets::highest] *
+             bar[products_[p].bar + NullJets::highest];
     }
     result[output] = sum;
   }

@@ -30,7 +30,8 @@ void add_density(const Domain& domain, InteriorJets& jets) {
 const spectral::SmallMatrix& Transfers::between(const Domain& from, const Domain& to) {
   const auto [found, is_new] = matrices_.try_emplace({&from, &to});
   if (is_new) {
-    found->second = spectral::SmallMatrix(from.grid().interpolation(from.grid().l(), to.grid().x()));
+    found->second =
+        spectral::SmallMatrix(from.grid().interpolation(from.grid().l(), to.grid().x()));
   }
   return found->second;
 }
@@ -55,7 +56,9 @@ void Parent::require(const Domain& domain, const JetSet& jets) {
   }
   if (const Domain& home = equations_->domain(); &domain != &home) {
     if (!views_.contains(&domain)) {
-      views_.emplace(&domain, View{&domain, &transfers_->between(home, domain), {}, InteriorJets(domain.size())});
+      views_.emplace(
+          &domain,
+          View{&domain, &transfers_->between(home, domain), {}, InteriorJets(domain.size())});
     }
     views_.at(&domain).wanted |= all;
   }

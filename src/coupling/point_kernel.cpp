@@ -49,7 +49,8 @@ TARTINI_KERNEL void Monomials::evaluate() {
     if (right == reciprocal) {
       std::fill_n(result, stride, 1.0);
     } else if (left == reciprocal) {
-      std::transform(values_[right], values_[right] + stride, result, [](double x) { return 1 / x; });
+      std::transform(values_[right], values_[right] + stride, result,
+                     [](double x) { return 1 / x; });
     } else {
       const double* a = values_[left];
       const double* b = values_[right];
@@ -79,7 +80,8 @@ PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<con
         total.sum += value;
         total.size += std::abs(value);
       }
-      std::erase_if(totals, [](const auto& t) { return std::abs(t.second.sum) <= 1e-17L * t.second.size; });
+      std::erase_if(totals,
+                    [](const auto& t) { return std::abs(t.second.sum) <= 1e-17L * t.second.size; });
       if (totals.empty()) {
         continue;
       }

@@ -27,7 +27,8 @@ NullKernel null_kernel(std::span<const Table> group, const Oriented& oriented, c
   return {find_table(group, oriented.channel), oriented.triple, names};
 }
 
-/// The number of jumps that a surface kernel may write: five fields, and the compression with its rate.
+/// The number of jumps that a surface kernel may write: five fields, and the compression with its
+/// rate.
 constexpr int most_jumps = static_cast<int>(Scalar::compression_rate) + 1;
 
 }  // namespace
@@ -46,7 +47,8 @@ void Workspace::update(const Domain& domain) {
   version = domain.version();
   const int n = padded(domain.size());
   for (int q = 0; q <= static_cast<int>(Variable::A_1); ++q) {
-    std::copy_n(domain.background()[static_cast<Quantity>(q)], n, monomials.variable(static_cast<Variable>(q)));
+    std::copy_n(domain.background()[static_cast<Quantity>(q)], n,
+                monomials.variable(static_cast<Variable>(q)));
   }
   std::fill_n(monomials.variable(Variable::v_dot), n, slice_->v_dot());
   monomials.evaluate();
@@ -62,15 +64,23 @@ linear::NullMetric QuadraticMetric::at(double mass, double r, const NullJets::Va
                                        const NullJets::Values& bar) {
   const double unit = 2 * mass;
   std::array<double, 6> v{};
-  kernel_.at_point(unit / r, oriented_.swapped ? bar : hat, oriented_.swapped ? hat : bar, v.data());
+  kernel_.at_point(unit / r, oriented_.swapped ? bar : hat, oriented_.swapped ? hat : bar,
+                   v.data());
   for (double& value : v) {
     value *= oriented_.sign;
   }
   const Multipole daughter = oriented_.triple.daughter;
   if (daughter.polar()) {
-    return {.K = v[0], .K_ll = v[1], .K_lN = v[2], .K_NN = v[3], .J_l = v[4] / unit, .J_N = v[5] / unit};
+    return {.K = v[0],
+            .K_ll = v[1],
+            .K_lN = v[2],
+            .K_NN = v[3],
+            .J_l = v[4] / unit,
+            .J_N = v[5] / unit};
   }
-  return {.Pi = linear::master_scale(daughter, mass) * v[0] / cube(r), .kappa_l = unit * v[1], .kappa_N = unit * v[2]};
+  return {.Pi = linear::master_scale(daughter, mass) * v[0] / cube(r),
+          .kappa_l = unit * v[1],
+          .kappa_N = unit * v[2]};
 }
 
 Sources::Sources(Workspace& workspace, const Triple& triple)
@@ -92,21 +102,26 @@ void Sources::build_interior(const Triple& triple) {
     return PointKernel(find_table(group, channel), triple, outputs, row_of_jet, monomials);
   };
   const bool polar = triple.daughter.polar();
-  const Names rates = polar ? Names{"phi", "psi", "K", "P", "Q", "alpha", "xi", "D", "zeta", "eta", "H", "constraint_P"}
+  const Names rates = polar ? Names{"phi", "psi", "K",    "P",   "Q", "alpha",
+                                    "xi",  "D",   "zeta", "eta", "H", "constraint_P"}
                             : Names{"delta", "Pi", "beta", "constraint_Pi"};
-  rates_ = kernel(generated::interior_sources(), oriented_.channel, spaced(rates, 0, layout_.stride));
+  rates_ =
+      kernel(generated::interior_sources(), oriented_.channel, spaced(rates, 0, layout_.stride));
   Names jumps = polar ? Names{"phi", "psi", "K", "P", "Q"} : Names{"delta", "lambda", "Pi"};
   if (polar) {
-    monitors_ = kernel(generated::interior_sources(), oriented_.channel,
-                       spaced({"constraint_Q", "drho"}, layout_[PolarRow::constraint_Q], layout_.stride));
+    monitors_ =
+        kernel(generated::interior_sources(), oriented_.channel,
+               spaced({"constraint_Q", "drho"}, layout_[PolarRow::constraint_Q], layout_.stride));
     if (history.surface.has_sound) {
       jumps.insert(jumps.end(), {"compression", "compression_rate"});
     }
   }
   jumps_ = kernel(generated::surface_jumps(), oriented_.channel, spaced(jumps, 0, lanes));
   if (history.rough_exponent() != 0) {
-    const Names rough = polar ? Names{"K", "K_prime", "psi", "psi_prime", "P", "P_prime"} : Names{"Pi", "Pi_prime"};
-    rough_ = kernel(generated::rough_parts(), orient(triple, false).channel, spaced(rough, 0, layout_.stride));
+    const Names rough =
+        polar ? Names{"K", "K_prime", "psi", "psi_prime", "P", "P_prime"} : Names{"Pi", "Pi_prime"};
+    rough_ = kernel(generated::rough_parts(), orient(triple, false).channel,
+                    spaced(rough, 0, layout_.stride));
   }
 }
 
@@ -129,7 +144,8 @@ void Sources::announce(Parent& hat, Parent& bar) const {
 
 /// Where the density is not analytic at the surface, the operator's numerical derivative of each
 /// field is off by that of the field's known rough part. This takes the difference out.
-void Sources::add_rough_correction(const Domain& domain, const Rows& first, const Rows& second, double* forcing) {
+void Sources::add_rough_correction(const Domain& domain, const Rows& first, const Rows& second,
+                                   double* forcing) {
   const int n = layout_.stride;
   thread_local Rows scratch;
   if (scratch.stride() != n) {
@@ -196,7 +212,8 @@ void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing)
   if (slice.has_star()) {
     const Domain& domain = slice.domain(daughter);
     add_interior(first.on(domain).rows, second.on(domain).rows, detail, forcing);
-    const auto outside = metric_.at(exterior.mass(), exterior.radius(), first.outside().surface, second.outside().surface);
+    const auto outside = metric_.at(exterior.mass(), exterior.radius(), first.outside().surface,
+                                    second.outside().surface);
     const linear::SurfaceFields quadratic = linear::in_frame(daughter, outside, slice.v_dot());
     for (int k = 0; k < count(quadratic); ++k) {
       forcing[layout_[Scalar::offsets] + k] -= quadratic.at(k);

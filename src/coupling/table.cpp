@@ -12,8 +12,9 @@ std::span<const Product> Table::products_of(std::string_view output) const {
     throw std::logic_error("a derived table has no output " + std::string(output));
   }
   const auto index = static_cast<int>(found - outputs.begin());
-  const auto own = std::equal_range(products.begin(), products.end(), Product{.output = index},
-                                    [](const Product& a, const Product& b) { return a.output < b.output; });
+  const auto own =
+      std::equal_range(products.begin(), products.end(), Product{.output = index},
+                       [](const Product& a, const Product& b) { return a.output < b.output; });
   return {own.first, own.second};
 }
 
@@ -27,7 +28,10 @@ Oriented orient(const Triple& triple, bool rotation_is_special) {
   if (hat <= bar) {
     return {triple, {hat, bar, daughter}, false, 1};
   }
-  return {{triple.bar, triple.hat, triple.daughter}, {bar, hat, daughter}, true, triple.even() ? 1.0 : -1.0};
+  return {{triple.bar, triple.hat, triple.daughter},
+          {bar, hat, daughter},
+          true,
+          triple.even() ? 1.0 : -1.0};
 }
 
 const Table& find_table(std::span<const Table> group, Channel channel) {
@@ -39,12 +43,14 @@ const Table& find_table(std::span<const Table> group, Channel channel) {
 }
 
 long double constant_part(const Table& table, const Term& term, const Triple& triple) {
-  const std::array<long double, 5> constants{std::numbers::pi_v<long double>, triple.hat.L(), triple.bar.L(),
-                                             triple.daughter.L(), triple.daughter.L() - 2};
+  const std::array<long double, 5> constants{std::numbers::pi_v<long double>, triple.hat.L(),
+                                             triple.bar.L(), triple.daughter.L(),
+                                             triple.daughter.L() - 2};
   long double value = static_cast<long double>(term.numerator) / term.denominator;
   for (const auto [variable, exponent] : table.monomials[term.monomial]) {
     if (variable >= Variable::pi) {
-      const long double base = constants.at(static_cast<int>(variable) - static_cast<int>(Variable::pi));
+      const long double base =
+          constants.at(static_cast<int>(variable) - static_cast<int>(Variable::pi));
       for (int k = 0; k < std::abs(exponent); ++k) {
         value = exponent > 0 ? value * base : value / base;
       }

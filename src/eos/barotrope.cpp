@@ -128,8 +128,9 @@ double Barotrope::solve(double State::*member, double value) const {
   const double lowest = std::log(1e-30);
   const double highest = std::log(limit());
   if (!(mismatch(lowest) <= 0 && mismatch(highest) >= 0)) {
-    throw InputError(fmt::format("{:.6g} is outside the range of the equation of state, {:.6g} to {:.6g}",
-                                 value, at(std::exp(lowest)).*member, at(limit()).*member));
+    throw InputError(
+        fmt::format("{:.6g} is outside the range of the equation of state, {:.6g} to {:.6g}", value,
+                    at(std::exp(lowest)).*member, at(limit()).*member));
   }
   return std::min(std::exp(find_root(mismatch, lowest, highest)), limit());
 }

@@ -14,7 +14,8 @@ namespace {
 constexpr int header_bytes = 512;
 
 std::string header_for(const File& file) {
-  std::string header = fmt::format("Tartini checkpoint, {} bytes, CRC-32 {:08x}\n", file.size(), file.checksum(header_bytes, file.size()));
+  std::string header = fmt::format("Tartini checkpoint, {} bytes, CRC-32 {:08x}\n", file.size(),
+                                   file.checksum(header_bytes, file.size()));
   header.resize(header_bytes);
   return header;
 }
@@ -35,7 +36,9 @@ std::string level_name(int level) { return level == 0 ? "/fine" : "/coarse"; }
 std::vector<std::int64_t> column_starts(const Job& job, int level, linear::Phase phase) {
   std::vector<std::int64_t> starts{0};
   for (const parallel::Plan::Column& column : job.plan.columns) {
-    starts.push_back(starts.back() + linear::Layout(column.mode, job.resolutions[level], phase != linear::Phase::vacuum).size());
+    starts.push_back(
+        starts.back() +
+        linear::Layout(column.mode, job.resolutions[level], phase != linear::Phase::vacuum).size());
   }
   return starts;
 }
@@ -61,7 +64,8 @@ void write_description(Hdf5File& file, const Job& job, const Progress& progress)
     const std::string name = level_name(level);
     const auto starts = column_starts(job, level, progress.phase);
     file.write(name + "/starts", starts, "1");
-    file.create_dataset(name + "/state", stored_type<double>(), {static_cast<hsize_t>(starts.back())}, "mixed");
+    file.create_dataset(name + "/state", stored_type<double>(),
+                        {static_cast<hsize_t>(starts.back())}, "mixed");
     file.set_attribute(name, "interior_nodes", job.resolutions[level].interior);
     file.set_attribute(name, "exterior_nodes", job.resolutions[level].exterior);
     file.set_attribute(name, "exterior_stretch", job.resolutions[level].stretch);
@@ -76,21 +80,25 @@ Checkpoint read_description(const Path& path, const Hdf5File& file) {
   job.frequencies = file.read<Complex>("/frequencies");
   for (int level = 0; level < 2 && file.has(level_name(level)); ++level) {
     const std::string name = level_name(level);
-    job.resolutions.push_back({file.attribute<int>(name, "interior_nodes"), file.attribute<int>(name, "exterior_nodes"),
+    job.resolutions.push_back({file.attribute<int>(name, "interior_nodes"),
+                               file.attribute<int>(name, "exterior_nodes"),
                                file.attribute<double>(name, "exterior_stretch")});
   }
-  job.sampling = {job.settings["time"].real("output_every"), file.attribute<int>("/", "samples_per_output"),
-                  file.attribute<int>("/", "first_sample"), file.attribute<int>("/", "first_output")};
+  job.sampling = {
+      job.settings["time"].real("output_every"), file.attribute<int>("/", "samples_per_output"),
+      file.attribute<int>("/", "first_sample"), file.attribute<int>("/", "first_output")};
   const std::string notes = file.text("/", "notes");
   for (const std::string_view note : split(notes, '\n')) {
     if (!note.empty()) {
       job.notes.emplace_back(note);
     }
   }
-  checkpoint.progress = {file.attribute<double>("/", "time"), static_cast<linear::Phase>(file.attribute<int>("/", "phase")),
-                         {file.attribute<std::int64_t>("/", "samples"),
-                          static_cast<std::uint32_t>(file.attribute<std::int64_t>("/", "samples_crc32"))},
-                         file.attribute<double>("/", "wall_seconds")};
+  checkpoint.progress = {
+      file.attribute<double>("/", "time"),
+      static_cast<linear::Phase>(file.attribute<int>("/", "phase")),
+      {file.attribute<std::int64_t>("/", "samples"),
+       static_cast<std::uint32_t>(file.attribute<std::int64_t>("/", "samples_crc32"))},
+      file.attribute<double>("/", "wall_seconds")};
   return checkpoint;
 }
 
@@ -109,32 +117,36 @@ void write_columns(Hdf5File& file, const std::string& name, const std::vector<st
 
 }  // namespace
 
-void write_checkpoint(const parallel::Communicator& world, const Directory& directory, const Job& job,
-                      const parallel::Partition& partition, const Progress& progress, const Evolutions& evolutions) {
+void write_checkpoint(const parallel::Communicator& world, const Directory& directory,
+                      const Job& job, const parallel::Partition& partition,
+                      const Progress& progress, const Evolutions& evolutions) {
   // The other ranks send their states whatever happens to the file, so the root takes them all.
   int levels_taken = 0;
-  const auto take_states = [&](const std::function<void(int level, int rank, std::span<const double>)>& consume) {
-    std::exception_ptr failure;
-    for (; levels_taken < count(evolutions); ++levels_taken) {
-      world.funnel(evolutions[levels_taken]->reported_state(), [&](int rank, std::span<const double> values) {
-        try {
-          if (!failure && consume) {
-            consume(levels_taken, rank, values);
-          }
-        } catch (const Error&) {
-          failure = std::current_exception();
+  const auto take_states =
+      [&](const std::function<void(int level, int rank, std::span<const double>)>& consume) {
+        std::exception_ptr failure;
+        for (; levels_taken < count(evolutions); ++levels_taken) {
+          world.funnel(evolutions[levels_taken]->reported_state(),
+                       [&](int rank, std::span<const double> values) {
+                         try {
+                           if (!failure && consume) {
+                             consume(levels_taken, rank, values);
+                           }
+                         } catch (const Error&) {
+                           failure = std::current_exception();
+                         }
+                       });
         }
-      });
-    }
-    if (failure) {
-      std::rethrow_exception(failure);
-    }
-  };
+        if (failure) {
+          std::rethrow_exception(failure);
+        }
+      };
   const auto write = [&](const Path& temporary) {
     Hdf5File file = Hdf5File::create(temporary, header_bytes);
     write_description(file, job, progress);
     const auto columns = partition.columns_by_rank();
-    const std::array starts{column_starts(job, 0, progress.phase), column_starts(job, count(evolutions) - 1, progress.phase)};
+    const std::array starts{column_starts(job, 0, progress.phase),
+                            column_starts(job, count(evolutions) - 1, progress.phase)};
     take_states([&](int level, int rank, std::span<const double> values) {
       write_columns(file, level_name(level) + "/state", starts.at(level), columns[rank], values);
     });
@@ -155,7 +167,8 @@ void write_checkpoint(const parallel::Communicator& world, const Directory& dire
   });
 }
 
-std::optional<Checkpoint> find_checkpoint(const Directory& directory, std::vector<std::string>& remarks) {
+std::optional<Checkpoint> find_checkpoint(const Directory& directory,
+                                          std::vector<std::string>& remarks) {
   std::vector<std::string> faults;
   for (const Path& path : {directory.checkpoint(), directory.previous_checkpoint()}) {
     if (!file_exists(path)) {
@@ -168,28 +181,36 @@ std::optional<Checkpoint> find_checkpoint(const Directory& directory, std::vecto
     const Hdf5File file = Hdf5File::open(path);
     file.require_format(checkpoint_format);
     Checkpoint checkpoint = read_description(path, file);
-    if (SampleLog::holds(directory.samples(), file.attribute<int>("/", "columns"), checkpoint.progress.mark)) {
+    if (SampleLog::holds(directory.samples(), file.attribute<int>("/", "columns"),
+                         checkpoint.progress.mark)) {
       for (const std::string& fault : faults) {
         remarks.push_back(fmt::format("{}; going back to {}", fault, path.string()));
       }
       return checkpoint;
     }
-    faults.push_back(fmt::format("{} is damaged: it lacks what {} needs", directory.samples().string(), path.filename().string()));
+    faults.push_back(fmt::format("{} is damaged: it lacks what {} needs",
+                                 directory.samples().string(), path.filename().string()));
   }
   if (!faults.empty()) {
-    throw FileError(fmt::format("{}; restore the folder from a copy, or start again with --overwrite", fmt::join(faults, "; ")));
+    throw FileError(
+        fmt::format("{}; restore the folder from a copy, or start again with --overwrite",
+                    fmt::join(faults, "; ")));
   }
   return {};
 }
 
-void read_states(const parallel::Communicator& world, const Path& path, linear::Phase phase, const Evolutions& evolutions) {
+void read_states(const parallel::Communicator& world, const Path& path, linear::Phase phase,
+                 const Evolutions& evolutions) {
   for (int level = 0; level < count(evolutions); ++level) {
     std::optional<Hdf5File> file;
     std::vector<std::int64_t> starts;
-    world.together([&] { starts = file.emplace(Hdf5File::open(path)).read<std::int64_t>(level_name(level) + "/starts"); });
+    world.together([&] {
+      starts = file.emplace(Hdf5File::open(path)).read<std::int64_t>(level_name(level) + "/starts");
+    });
     evolutions[level]->restore(phase, [&](int column, std::span<double> values) {
       if (column + 1 >= count(starts) || starts[column + 1] - starts[column] != count(values)) {
-        throw FileError(path.string() + ": its modes are not those of its input; start again with --overwrite");
+        throw FileError(path.string() +
+                        ": its modes are not those of its input; start again with --overwrite");
       }
       file->read_rows(level_name(level) + "/state", starts[column], values);
     });

@@ -43,7 +43,8 @@ bool Directory::claim() {
     return is_locked_;
   }
   if (std::error_code error; !std::filesystem::create_directories(path_, error) && error) {
-    throw FileError(fmt::format("{}: cannot make this folder: {}; choose another with -o", path_.string(), error.message()));
+    throw FileError(fmt::format("{}: cannot make this folder: {}; choose another with -o",
+                                path_.string(), error.message()));
   }
   File& lock = lock_.emplace(path_ / ".lock", File::Access::write);
   // The ranks of a job that was just killed may take a moment to end.
@@ -54,7 +55,9 @@ bool Directory::claim() {
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
-  throw InputError(fmt::format("{}: another job is writing to this folder; wait for it to end, or choose another with -o", path_.string()));
+  throw InputError(fmt::format(
+      "{}: another job is writing to this folder; wait for it to end, or choose another with -o",
+      path_.string()));
 }
 
 void Directory::clear() const {

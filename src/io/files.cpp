@@ -18,14 +18,16 @@ namespace tartini::io {
 void throw_file_error(const Path& path, std::string_view action) {
   const int cause = errno;
   const bool is_full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
-  throw FileError(fmt::format("{}: cannot {}: {}{}", path.string(), action,
-                              cause == 0 ? "the file is damaged or of another kind" : std::strerror(cause),
-                              is_full ? "; make room, then run again with --resume" : ""));
+  throw FileError(
+      fmt::format("{}: cannot {}: {}{}", path.string(), action,
+                  cause == 0 ? "the file is damaged or of another kind" : std::strerror(cause),
+                  is_full ? "; make room, then run again with --resume" : ""));
 }
 
 File::File(Path path, Access access)
     : path_(std::move(path)),
-      descriptor_(open(path_.c_str(), O_CLOEXEC | (access == Access::read ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
+      descriptor_(open(path_.c_str(),
+                       O_CLOEXEC | (access == Access::read ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
   if (descriptor_ < 0) {
     throw_file_error(path_, "open it");
   }
@@ -99,12 +101,14 @@ File::Lock File::try_lock() {
 }
 
 std::uint32_t checksum(std::span<const std::byte> bytes, std::uint32_t before) {
-  return static_cast<std::uint32_t>(crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
+  return static_cast<std::uint32_t>(
+      crc32_z(before, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 Path partial_name(const Path& path) { return Path(path) += ".partial"; }
 
-void replace_file(const Path& path, const std::function<void(const Path&)>& write, const Path& keep_as) {
+void replace_file(const Path& path, const std::function<void(const Path&)>& write,
+                  const Path& keep_as) {
   const Path temporary = partial_name(path);
   remove_file(temporary);
   try {

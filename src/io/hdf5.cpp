@@ -91,7 +91,9 @@ Hdf5File Hdf5File::open(const Path& path) {
 
 void Hdf5File::close() { check(H5Fclose(file_.release())); }
 
-bool Hdf5File::has(const std::string& name) const { return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0; }
+bool Hdf5File::has(const std::string& name) const {
+  return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
+}
 
 std::vector<std::string> Hdf5File::members(const std::string& group) const {
   std::vector<std::string> names;
@@ -99,7 +101,8 @@ std::vector<std::string> Hdf5File::members(const std::string& group) const {
     static_cast<std::vector<std::string>*>(list)->emplace_back(name);
     return 0;
   };
-  check(H5Literate_by_name(file_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, collect, &names, H5P_DEFAULT));
+  check(H5Literate_by_name(file_, group.c_str(), H5_INDEX_NAME, H5_ITER_INC, nullptr, collect,
+                           &names, H5P_DEFAULT));
   return names;
 }
 
@@ -120,10 +123,11 @@ void Hdf5File::create_group(const std::string& name) {
   check(H5Gclose(check(H5Gcreate2(file_, name.c_str(), link_options(), H5P_DEFAULT, H5P_DEFAULT))));
 }
 
-void Hdf5File::create_dataset(const std::string& name, const Handle& type, const std::vector<hsize_t>& shape,
-                              const std::string& unit) {
+void Hdf5File::create_dataset(const std::string& name, const Handle& type,
+                              const std::vector<hsize_t>& shape, const std::string& unit) {
   const Handle space = own(H5Screate_simple(count(shape), shape.data(), nullptr));
-  check(H5Dclose(check(H5Dcreate2(file_, name.c_str(), type, space, link_options(), H5P_DEFAULT, H5P_DEFAULT))));
+  check(H5Dclose(check(
+      H5Dcreate2(file_, name.c_str(), type, space, link_options(), H5P_DEFAULT, H5P_DEFAULT))));
   set_text(name, "unit", unit);
 }
 
@@ -131,8 +135,8 @@ void Hdf5File::copy_from(const Hdf5File& other, const std::string& name) {
   check(H5Ocopy(other.file_, name.c_str(), file_, name.c_str(), H5P_DEFAULT, link_options()));
 }
 
-void Hdf5File::transfer(const std::string& name, const Handle& type, std::int64_t first, std::size_t size,
-                        const void* from, void* to) const {
+void Hdf5File::transfer(const std::string& name, const Handle& type, std::int64_t first,
+                        std::size_t size, const void* from, void* to) const {
   if (size == 0) {
     return;
   }
@@ -141,24 +145,30 @@ void Hdf5File::transfer(const std::string& name, const Handle& type, std::int64_
   lengths[0] = lengths.size() == 1 ? size : size / lengths[1];
   const std::array<hsize_t, 2> start{static_cast<hsize_t>(first), 0};
   const Handle on_disk = own(H5Dget_space(dataset));
-  check(H5Sselect_hyperslab(on_disk, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr));
+  check(
+      H5Sselect_hyperslab(on_disk, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr));
   const Handle in_memory = own(H5Screate_simple(count(lengths), lengths.data(), nullptr));
   check(from != nullptr ? H5Dwrite(dataset, type, in_memory, on_disk, H5P_DEFAULT, from)
                         : H5Dread(dataset, type, in_memory, on_disk, H5P_DEFAULT, to));
   check(H5Dclose(dataset.release()));  // small writes happen only now
 }
 
-void Hdf5File::write_attribute(const std::string& object, const std::string& name, const Handle& type, const void* value) {
-  const Handle attribute = own(H5Acreate_by_name(file_, object.c_str(), name.c_str(), type, own(H5Screate(H5S_SCALAR)),
-                                                 H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+void Hdf5File::write_attribute(const std::string& object, const std::string& name,
+                               const Handle& type, const void* value) {
+  const Handle attribute =
+      own(H5Acreate_by_name(file_, object.c_str(), name.c_str(), type, own(H5Screate(H5S_SCALAR)),
+                            H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
   check(H5Awrite(attribute, type, value));
 }
 
-void Hdf5File::read_attribute(const std::string& object, const std::string& name, const Handle& type, void* value) const {
-  check(H5Aread(own(H5Aopen_by_name(file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT)), type, value));
+void Hdf5File::read_attribute(const std::string& object, const std::string& name,
+                              const Handle& type, void* value) const {
+  check(H5Aread(own(H5Aopen_by_name(file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT)),
+                type, value));
 }
 
-void Hdf5File::set_text(const std::string& object, const std::string& name, const std::string& text) {
+void Hdf5File::set_text(const std::string& object, const std::string& name,
+                        const std::string& text) {
   const char* letters = text.c_str();
   write_attribute(object, name, text_type(), static_cast<const void*>(&letters));
 }
@@ -173,8 +183,9 @@ std::string Hdf5File::text(const std::string& object, const std::string& name) c
 
 void Hdf5File::require_format(int newest) const {
   if (const int version = attribute<int>("/", "format_version"); version > newest) {
-    throw InputError(fmt::format("{}: it has format version {}, and this release reads up to {}; use Tartini {} or later",
-                                 path_.string(), version, newest, text("/", "code_version")));
+    throw InputError(fmt::format(
+        "{}: it has format version {}, and this release reads up to {}; use Tartini {} or later",
+        path_.string(), version, newest, text("/", "code_version")));
   }
 }
 

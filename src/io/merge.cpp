@@ -17,11 +17,13 @@ void copy_rows(const Hdf5File& from, Hdf5File& to, std::vector<SurveyRow>& table
   }
 }
 
-void include_diagnostics(const Hdf5File& from, std::map<std::string, std::vector<double>>& largest) {
+void include_diagnostics(const Hdf5File& from,
+                         std::map<std::string, std::vector<double>>& largest) {
   for (const std::string& name : from.members("/diagnostics")) {
     const auto values = from.read<double>("/diagnostics/" + name);
     std::vector<double>& kept = largest.try_emplace(name, values).first->second;
-    std::ranges::transform(kept, values, kept.begin(), [](double a, double b) { return std::max(a, b); });
+    std::ranges::transform(kept, values, kept.begin(),
+                           [](double a, double b) { return std::max(a, b); });
   }
 }
 
@@ -39,7 +41,8 @@ Shards::Shards(const std::vector<Path>& folders) {
     const Shard shard{path, read_result(Hdf5File::open(path), path)};
     const Settings& settings = shard.stored.settings;
     if (!settings["survey"].is_given) {
-      throw InputError(fmt::format("{}: this is not a survey; give the folders of one survey's shards", path.string()));
+      throw InputError(fmt::format(
+          "{}: this is not a survey; give the folders of one survey's shards", path.string()));
     }
     if (!first) {
       first = shard;
@@ -49,18 +52,21 @@ Shards::Shards(const std::vector<Path>& folders) {
       difference = "time.end differs";
     }
     if (difference) {
-      throw InputError(fmt::format("{} and {} are of different surveys: {}; merge them separately", path.string(),
-                                   first->result.string(), *difference));
+      throw InputError(fmt::format("{} and {} are of different surveys: {}; merge them separately",
+                                   path.string(), first->result.string(), *difference));
     }
     const int index = settings["survey"].integer("shard");
     if (!shard.stored.complete) {
       unusable.push_back(fmt::format("shard {} in {} is unfinished", index, folder.string()));
     } else if (const auto [other, is_new] = shards_.try_emplace(index, shard); !is_new) {
-      throw InputError(fmt::format("{} and {} are both shard {}; leave one out", other->second.result.string(), path.string(), index));
+      throw InputError(fmt::format("{} and {} are both shard {}; leave one out",
+                                   other->second.result.string(), path.string(), index));
     }
   }
   if (!first) {
-    throw InputError(fmt::format("there is no shard to merge: {}; give the folders that the shards wrote", fmt::join(unusable, ", ")));
+    throw InputError(
+        fmt::format("there is no shard to merge: {}; give the folders that the shards wrote",
+                    fmt::join(unusable, ", ")));
   }
   const int expected = first->stored.settings["survey"].integer("shards");
   std::vector<int> missing;
@@ -70,14 +76,17 @@ Shards::Shards(const std::vector<Path>& folders) {
     }
   }
   if (!missing.empty()) {
-    throw InputError(fmt::format("missing shards: {} (of 0 to {}){}{}; run them with --shard I/{} --resume, and merge again",
-                                 fmt::join(missing, ", "), expected - 1, unusable.empty() ? "" : "; ", fmt::join(unusable, ", "), expected));
+    throw InputError(fmt::format(
+        "missing shards: {} (of 0 to {}){}{}; run them with --shard I/{} --resume, and merge again",
+        fmt::join(missing, ", "), expected - 1, unusable.empty() ? "" : "; ",
+        fmt::join(unusable, ", "), expected));
   }
 }
 
 Json Shards::merge_into(const Directory& target) const {
   const Shard& first = shards_.begin()->second;
-  const Settings settings = Settings::parse(first.stored.settings.to_toml(), first.result.string(), {"survey.shards=1"});
+  const Settings settings =
+      Settings::parse(first.stored.settings.to_toml(), first.result.string(), {"survey.shards=1"});
   Json summary = first.stored.summary;
   summary["warnings"] = Json::array();
   summary["wall_seconds"] = 0.0;
@@ -87,17 +96,20 @@ Json Shards::merge_into(const Directory& target) const {
       file.copy_from(model, shared);
     }
     std::vector<SurveyRow> table(summary.at("survey_triples").get<int>());
-    file.create_dataset("/survey/waveform", stored_type<Complex>(), {table.size(), model.shape("/survey/waveform").at(1)}, "Msun");
+    file.create_dataset("/survey/waveform", stored_type<Complex>(),
+                        {table.size(), model.shape("/survey/waveform").at(1)}, "Msun");
     std::map<std::string, std::vector<double>> diagnostics;
     for (const auto& [index, shard] : shards_) {
       const Hdf5File part = Hdf5File::open(shard.result);
       copy_rows(part, file, table);
       include_diagnostics(part, diagnostics);
       const Json& own = shard.stored.summary;
-      summary["wall_seconds"] = summary["wall_seconds"].get<double>() + own.at("wall_seconds").get<double>();
+      summary["wall_seconds"] =
+          summary["wall_seconds"].get<double>() + own.at("wall_seconds").get<double>();
       for (const char* list : {"initial_data", "warnings"}) {
         for (const Json& line : own.at(list)) {  // the table's own warnings are made afresh
-          if (!line.get<std::string>().starts_with("survey:") && std::count(summary[list].begin(), summary[list].end(), line) == 0) {
+          if (!line.get<std::string>().starts_with("survey:") &&
+              std::count(summary[list].begin(), summary[list].end(), line) == 0) {
             summary[list].push_back(line);
           }
         }

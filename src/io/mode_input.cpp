@@ -17,12 +17,15 @@ using linear::Shape;
 
 constexpr Multipole rotation{1, Parity::axial};
 
-Parity to_parity(const std::string& name) { return name == "polar" ? Parity::polar : Parity::axial; }
+Parity to_parity(const std::string& name) {
+  return name == "polar" ? Parity::polar : Parity::axial;
+}
 
 Shape to_shape(const Section& section, Parity parity) {
   const std::string& kind = section.text("shape");
   if (kind == "fluid") {
-    return {.kind = Shape::Kind::fluid, .taper = parity == Parity::axial ? section.real("taper") : 0};
+    return {.kind = Shape::Kind::fluid,
+            .taper = parity == Parity::axial ? section.real("taper") : 0};
   }
   if (kind == "wave") {
     const std::string& way = section.text("direction");
@@ -30,7 +33,9 @@ Shape to_shape(const Section& section, Parity parity) {
     return {.kind = Shape::Kind::wave,
             .centre = section.real("centre"),
             .width = section.real("width"),
-            .direction = way == "both" ? both : way.starts_with("in") ? ingoing : outgoing};
+            .direction = way == "both"           ? both
+                         : way.starts_with("in") ? ingoing
+                                                 : outgoing};
   }
   if (kind == "eigenmode") {
     return {.kind = Shape::Kind::eigenmode, .name = lower_case(trimmed(section.text("name")))};
@@ -53,7 +58,8 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
       throw survey.error("", "a survey takes the place of [[mode]]; remove one or the other");
     }
     if (!second_order.get<bool>("enabled")) {
-      throw second_order.error("enabled", "a survey is of second order; remove this key, or use [[mode]]");
+      throw second_order.error("enabled",
+                               "a survey is of second order; remove this key, or use [[mode]]");
     }
     add_survey(survey);
   } else if (settings.modes().empty()) {
@@ -70,16 +76,21 @@ void ModeInput::add_mode(const Section& section) {
   const auto amplitude = section.get<Complex>("amplitude");
   const Shape shape = to_shape(section, mode.parity);
   if (std::abs(m) > mode.l) {
-    throw section.error("m", fmt::format("|m| cannot exceed l = {0}; give m from -{0} to {0}", mode.l));
+    throw section.error("m",
+                        fmt::format("|m| cannot exceed l = {0}; give m from -{0} to {0}", mode.l));
   }
   if (shape.kind == Shape::Kind::rotation && mode != rotation) {
-    throw section.error("shape", "a rotation is axial with l = 1; change parity and l, or the shape");
+    throw section.error("shape",
+                        "a rotation is axial with l = 1; change parity and l, or the shape");
   }
   if (mode.l < 2 && shape.kind != Shape::Kind::rotation) {
-    throw unavailable(section, "l", R"(give l >= 2, or parity = "axial" and l = 1 with shape = "rotation")");
+    throw unavailable(section, "l",
+                      R"(give l >= 2, or parity = "axial" and l = 1 with shape = "rotation")");
   }
   if (m == 0 && amplitude.imag() != 0 && !shape.is_complex()) {
-    throw section.error("amplitude", "the field is real, so with m = 0 this must be real; remove its imaginary part");
+    throw section.error(
+        "amplitude",
+        "the field is real, so with m = 0 this must be real; remove its imaginary part");
   }
   if (mode.polar() && section.find<double>("taper").value_or(0) != 0) {
     throw section.error("taper", "it applies only to an axial mode; remove it");
@@ -98,7 +109,8 @@ void ModeInput::add_survey(const Section& section) {
     throw section.error("l_max", fmt::format("it is below l_min; give at least {}", lowest));
   }
   if (section.integer("shard") >= section.integer("shards")) {
-    throw section.error("shard", fmt::format("shards count from 0; give less than {}", section.integer("shards")));
+    throw section.error(
+        "shard", fmt::format("shards count from 0; give less than {}", section.integer("shards")));
   }
   if (section.get<bool>("rotation")) {
     excitations_.push_back({rotation, 0, 1, {.kind = Shape::Kind::rotation}});
@@ -119,17 +131,21 @@ void ModeInput::check(const background::Star& star) const {
       throw section.error("shape", "a black hole has no fluid; use wave, eigenmode or rotation");
     }
     if (shape.kind == Shape::Kind::eigenmode && !star.is_static) {
-      throw section.error("shape", "only a static background has eigenmodes; use fluid or wave, or let the star rest");
+      throw section.error(
+          "shape",
+          "only a static background has eigenmodes; use fluid or wave, or let the star rest");
     }
     const double nearest = star.radius + (star.has_matter() ? shape.width : 0);
     if (shape.kind == Shape::Kind::wave && shape.centre < nearest) {
-      throw section.error("centre", fmt::format("the pulse must lie outside the {}; give at least {:.6g}",
-                                                star.has_matter() ? "star" : "horizon", nearest));
+      throw section.error("centre",
+                          fmt::format("the pulse must lie outside the {}; give at least {:.6g}",
+                                      star.has_matter() ? "star" : "horizon", nearest));
     }
     if (star.incompressible && excitations_[k].mode.polar()) {
-      throw section.error(section.name == "mode" ? "parity" : "parities",
-                          "the uniform star has an infinite sound speed, so polar modes cannot be evolved on it; "
-                          "use axial modes, or a tov star with eos.type = \"linear\"");
+      throw section.error(
+          section.name == "mode" ? "parity" : "parities",
+          "the uniform star has an infinite sound speed, so polar modes cannot be evolved on it; "
+          "use axial modes, or a tov star with eos.type = \"linear\"");
     }
   }
 }
@@ -153,8 +169,11 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
       }
     }
     if (frequencies[k] == 0.0) {
-      throw origins_[k]->error("name", fmt::format("no mode \"{}\" was found for {}; {}", shape.name, angular::describe(mode),
-                                                   names.empty() ? "use another shape" : fmt::format("choose from {}", fmt::join(names, ", "))));
+      throw origins_[k]->error(
+          "name",
+          fmt::format("no mode \"{}\" was found for {}; {}", shape.name, angular::describe(mode),
+                      names.empty() ? "use another shape"
+                                    : fmt::format("choose from {}", fmt::join(names, ", "))));
     }
   }
   return frequencies;
@@ -169,10 +188,11 @@ parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies) const {
   if (!survey.is_given) {
     return parallel::plan_run(excitations, (*settings_)["second_order"].get<bool>("enabled"));
   }
-  return parallel::plan_survey({excitations, survey.integer("daughter_l_min"),
-                                survey.find<int>("daughter_l_max").value_or(2 * highest_parent_l),
-                                survey.find<std::vector<std::string>>("channels").value_or(std::vector<std::string>{}),
-                                survey.integer("shard"), survey.integer("shards")});
+  return parallel::plan_survey(
+      {excitations, survey.integer("daughter_l_min"),
+       survey.find<int>("daughter_l_max").value_or(2 * highest_parent_l),
+       survey.find<std::vector<std::string>>("channels").value_or(std::vector<std::string>{}),
+       survey.integer("shard"), survey.integer("shards")});
 }
 
 void ModeInput::check(const background::Star& star, const parallel::Plan& plan) const {
@@ -181,7 +201,9 @@ void ModeInput::check(const background::Star& star, const parallel::Plan& plan) 
     throw survey.error("", "no triple passes the filters; widen them");
   }
   if (plan.is_survey && plan.survey_rows < survey.integer("shards")) {
-    throw survey.error("shards", fmt::format("the survey has only {} triples; give no more shards than that", plan.survey_rows));
+    throw survey.error("shards",
+                       fmt::format("the survey has only {} triples; give no more shards than that",
+                                   plan.survey_rows));
   }
   if (plan.couplings.empty() || !star.has_matter()) {
     return;
@@ -189,14 +211,17 @@ void ModeInput::check(const background::Star& star, const parallel::Plan& plan) 
   const Section& second_order = (*settings_)["second_order"];
   if (const double exponent = star.eos->surface().exponent; exponent > 0 && exponent < 1 - 1e-9) {
     const bool is_tov = (*settings_)["eos"].is_given;
-    throw (*settings_)[is_tov ? "eos" : "star"].error(
-        is_tov ? "gamma" : "taper",
-        fmt::format("second order diverges at the surface, where the gradient of the density is infinite; give {}, "
-                    "or set second_order.enabled = false", is_tov ? "gamma <= 2" : "taper = 0 or taper >= 1"));
+    throw(*settings_)[is_tov ? "eos" : "star"].error(
+        is_tov ? "gamma" : "taper", fmt::format("second order diverges at the surface, where the "
+                                                "gradient of the density is infinite; give {}, "
+                                                "or set second_order.enabled = false",
+                                                is_tov ? "gamma <= 2" : "taper = 0 or taper >= 1"));
   }
   if (star.incompressible && plan.may_be_polar) {
-    throw second_order.error("enabled", "these modes drive polar daughters, which cannot be evolved on the uniform "
-                                        "star; set it to false, or use a tov star with eos.type = \"linear\"");
+    throw second_order.error(
+        "enabled",
+        "these modes drive polar daughters, which cannot be evolved on the uniform "
+        "star; set it to false, or use a tov star with eos.type = \"linear\"");
   }
 }
 

@@ -114,8 +114,9 @@ std::span<const Option> options() {
 std::string describe_values(const Option& option) {
   const auto [lowest, highest, excludes_lowest] = option.range;
   const std::string bounds = excludes_lowest && highest >= 1e30 ? fmt::format("above {:g}", lowest)
-                             : excludes_lowest ? fmt::format("above {:g}, up to {:g}", lowest, highest)
-                                               : fmt::format("from {:g} to {:g}", lowest, highest);
+                             : excludes_lowest
+                                 ? fmt::format("above {:g}, up to {:g}", lowest, highest)
+                                 : fmt::format("from {:g} to {:g}", lowest, highest);
   const std::string names = fmt::format("{}", fmt::join(split(option.choices, '|'), ", "));
   switch (option.type) {
     case boolean:
@@ -142,12 +143,15 @@ std::string options_reference() {
   for (const Option& option : options()) {
     if (option.section != section) {
       section = option.section;
-      result += fmt::format("\n### `{}`\n\n| key | meaning | values | default | applies if |\n|---|---|---|---|---|\n",
-                            section == "mode" ? "[[mode]]" : fmt::format("[{}]", section));
+      result += fmt::format(
+          "\n### `{}`\n\n| key | meaning | values | default | applies if "
+          "|\n|---|---|---|---|---|\n",
+          section == "mode" ? "[[mode]]" : fmt::format("[{}]", section));
     }
-    result += fmt::format("| `{}` | {} | {}{} | {} | {} |\n", option.key, option.help, describe_values(option),
-                          option.dimension == D::none ? "" : "; takes a unit", option.fallback,
-                          fmt::join(split(option.when, '|'), ", "));
+    result +=
+        fmt::format("| `{}` | {} | {}{} | {} | {} |\n", option.key, option.help,
+                    describe_values(option), option.dimension == D::none ? "" : "; takes a unit",
+                    option.fallback, fmt::join(split(option.when, '|'), ", "));
   }
   return result;
 }

@@ -54,7 +54,8 @@ constexpr auto known_units = std::to_array<Unit>({
 /// Letter case and the way a power is written make no difference among these units.
 std::string plain(std::string_view unit) {
   std::string result = lower_case(unit);
-  for (const auto& [fancy, simple] : {std::pair{"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00B2", "2"}, {"\u00B3", "3"}}) {
+  for (const auto& [fancy, simple] :
+       {std::pair{"\u00B5", "u"}, {"\u03BC", "u"}, {"\u00B2", "2"}, {"\u00B3", "3"}}) {
     if (const auto at = result.find(fancy); at != std::string::npos) {
       result.replace(at, std::string_view(fancy).size(), simple);
     }
@@ -78,13 +79,15 @@ double unit_value(std::string_view unit, Dimension dimension) {
   if (names.empty()) {
     throw InputError("this number has no unit; write it alone, without quotes");
   }
-  throw InputError(fmt::format("\"{}\" is not a unit of this quantity; {}", unit, suggestion(unit, names)));
+  throw InputError(
+      fmt::format("\"{}\" is not a unit of this quantity; {}", unit, suggestion(unit, names)));
 }
 
 double parse_quantity(std::string_view text, Dimension dimension) {
   text = trimmed(text);
   if (text.find(',') != std::string_view::npos) {
-    throw InputError(fmt::format("\"{}\" holds a comma; write a decimal point and no separators", text));
+    throw InputError(
+        fmt::format("\"{}\" holds a comma; write a decimal point and no separators", text));
   }
   for (auto digits = text.size(); digits > 0; --digits) {
     if (const auto number = to_number(text.substr(0, digits))) {

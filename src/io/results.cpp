@@ -31,7 +31,10 @@ double apparent_horizon(const background::Sampler& star, double mass) {
 void write_background(Hdf5File& file, const Job& job, const SampleRange& range) {
   const linear::History& history = job.history;
   const background::Segment& last = history.segments.back();
-  const double reached = range.samples == 0 ? 0 : history.time_of(job.sampling.time(job.sampling.first + range.samples - 1));
+  const double reached =
+      range.samples == 0
+          ? 0
+          : history.time_of(job.sampling.time(job.sampling.first + range.samples - 1));
   const bool is_gone = last.phase == Phase::vacuum && last.begin <= reached;
   std::vector<double> times;
   for (int k = 0; k * job.sampling.output_every <= (is_gone ? last.begin : reached); ++k) {
@@ -49,7 +52,10 @@ void write_background(Hdf5File& file, const Job& job, const SampleRange& range) 
     series["radius"].push_back(globals.radius);
     series["retarded_time"].push_back(history.retarded_time(t));
     if (phase != Phase::vacuum) {
-      auto& star = samplers.try_emplace(phase, history, phase, Array::LinSpaced(200, phase == Phase::whole ? 0.005 : 0, 1)).first->second;
+      auto& star = samplers
+                       .try_emplace(phase, history, phase,
+                                    Array::LinSpaced(200, phase == Phase::whole ? 0.005 : 0, 1))
+                       .first->second;
       star.set_time(t);
       series["proper_time"].push_back(t * history.surface_lapse);
       series["horizon_radius"].push_back(apparent_horizon(star, history.mass));
@@ -58,7 +64,8 @@ void write_background(Hdf5File& file, const Job& job, const SampleRange& range) 
       series["baryon_mass"].push_back(globals.baryon_integral);
     }
   }
-  if (series.contains("horizon_radius") && Eigen::Map<Array>(series["horizon_radius"].data(), count(times)).isNaN().all()) {
+  if (series.contains("horizon_radius") &&
+      Eigen::Map<Array>(series["horizon_radius"].data(), count(times)).isNaN().all()) {
     series.erase("horizon_radius");
   }
   file.write("/background/time", times, "Msun");
@@ -68,7 +75,9 @@ void write_background(Hdf5File& file, const Job& job, const SampleRange& range) 
 }
 
 Array sample_times(const Job& job, int first, int samples, int stride = 1) {
-  return Array::NullaryExpr(samples, [&](Eigen::Index k) { return job.sampling.time(first + static_cast<int>(k) * stride); });
+  return Array::NullaryExpr(samples, [&](Eigen::Index k) {
+    return job.sampling.time(first + static_cast<int>(k) * stride);
+  });
 }
 
 /// The conventions of the second-order initial data that the plan uses.
@@ -77,7 +86,8 @@ Json initial_data(const Job& job) {
   const parallel::Plan& plan = job.plan;
   for (const parallel::Plan::Coupling& coupling : plan.couplings) {
     for (const parallel::Plan::Term& term : coupling.terms) {
-      used.insert(coupling::convention(job.history, coupling.triple.hat, plan.shape_of(term.hat), coupling.triple.bar, plan.shape_of(term.bar)));
+      used.insert(coupling::convention(job.history, coupling.triple.hat, plan.shape_of(term.hat),
+                                       coupling.triple.bar, plan.shape_of(term.bar)));
     }
   }
   Json names = Json::array();
@@ -91,23 +101,28 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
   const linear::History& history = job.history;
   const linear::Resolution& grids = job.resolutions.front();
   const bool has_star = history.segments.front().phase != Phase::vacuum;
-  Json summary{
-      {"format_version", result_format},
-      {"code_version", code_version()},
-      {"complete", status.complete},
-      {"mass", history.mass},
-      {"baryon_mass", has_star ? job.baryon_mass : not_a_number},
-      {"radius", history.globals(history.segments.front().phase, 0).radius},
-      {"triples", job.plan.couplings.size()},
-      {"end", range.outputs() > 0 ? job.sampling.time(job.sampling.first_output + (range.outputs() - 1) * range.stride) : not_a_number},
-      {"tolerance", job.tolerance()},
-      {"error_estimate", nullptr},
-      {"initial_data", initial_data(job)},
-      {"numerics", {{"interior_nodes", has_star ? grids.interior : 0}, {"exterior_nodes", grids.exterior},
-                    {"exterior_stretch", grids.stretch}, {"steps", job.steps()}, {"background_truncation", history.truncation}}},
-      {"ranks", status.ranks},
-      {"wall_seconds", status.wall_seconds},
-      {"warnings", job.notes}};
+  Json summary{{"format_version", result_format},
+               {"code_version", code_version()},
+               {"complete", status.complete},
+               {"mass", history.mass},
+               {"baryon_mass", has_star ? job.baryon_mass : not_a_number},
+               {"radius", history.globals(history.segments.front().phase, 0).radius},
+               {"triples", job.plan.couplings.size()},
+               {"end", range.outputs() > 0 ? job.sampling.time(job.sampling.first_output +
+                                                               (range.outputs() - 1) * range.stride)
+                                           : not_a_number},
+               {"tolerance", job.tolerance()},
+               {"error_estimate", nullptr},
+               {"initial_data", initial_data(job)},
+               {"numerics",
+                {{"interior_nodes", has_star ? grids.interior : 0},
+                 {"exterior_nodes", grids.exterior},
+                 {"exterior_stretch", grids.stretch},
+                 {"steps", job.steps()},
+                 {"background_truncation", history.truncation}}},
+               {"ranks", status.ranks},
+               {"wall_seconds", status.wall_seconds},
+               {"warnings", job.notes}};
   if (!status.failure.empty()) {
     summary["failure"] = status.failure;
   }
@@ -116,7 +131,8 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
 
 }  // namespace
 
-void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range, int order, const Diagnostics& diagnostics) {
+void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range, int order,
+                       const Diagnostics& diagnostics) {
   const auto write = [&](const char* name, const Array& values) {
     file.write(fmt::format("/diagnostics/{}_order{}", name, order), values, "1");
   };
@@ -129,7 +145,8 @@ void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range,
   }
 }
 
-void publish(const Directory& directory, const Settings& settings, Json& summary, const std::function<void(Hdf5File&)>& fill) {
+void publish(const Directory& directory, const Settings& settings, Json& summary,
+             const std::function<void(Hdf5File&)>& fill) {
   replace_file(directory.result(), [&](const Path& temporary) {
     Hdf5File file = Hdf5File::create(temporary);
     fill(file);
@@ -139,19 +156,23 @@ void publish(const Directory& directory, const Settings& settings, Json& summary
     file.set_text("/", "input", settings.to_toml());
     file.set_attribute("/", "complete", summary["complete"].get<bool>());
     file.set_text("/", "initial_data", summary["initial_data"].dump());
-    file.set_text("/", "convention", "r h_lm at null infinity, h_plus - i h_cross = sum of h_lm (-2)Y_lm; order n holds Delta^n/n!; G = c = Msun = 1");
+    file.set_text("/", "convention",
+                  "r h_lm at null infinity, h_plus - i h_cross = sum of h_lm (-2)Y_lm; order n "
+                  "holds Delta^n/n!; G = c = Msun = 1");
     file.set_text("/", "summary", text);
     file.close();
     replace_text_file(directory.summary(), text);
   });
 }
 
-Json write_results(const Directory& directory, const Job& job, const SampleLog& log, const Status& status) {
+Json write_results(const Directory& directory, const Job& job, const SampleLog& log,
+                   const Status& status) {
   const SampleRange range(job, log.samples());
   Json summary = describe_run(job, range, status);
   publish(directory, job.settings, summary, [&](Hdf5File& file) {
     write_background(file, job, range);
-    file.write("/waveform/time", sample_times(job, job.sampling.first_output, range.outputs(), range.stride), "Msun");
+    file.write("/waveform/time",
+               sample_times(job, job.sampling.first_output, range.outputs(), range.stride), "Msun");
     file.write("/diagnostics/time", sample_times(job, job.sampling.first, range.samples), "Msun");
     if (job.plan.is_survey) {
       write_survey(file, directory, job, log, summary);
@@ -168,7 +189,8 @@ StoredResult read_result(const Hdf5File& file, const Path& path) {
   if (!summary.is_object()) {
     throw FileError(path.string() + ": its summary is damaged");
   }
-  return {Settings::parse(file.text("/", "input"), path.string()), file.attribute<bool>("/", "complete"), std::move(summary)};
+  return {Settings::parse(file.text("/", "input"), path.string()),
+          file.attribute<bool>("/", "complete"), std::move(summary)};
 }
 
 }  // namespace tartini::io

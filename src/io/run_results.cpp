@@ -27,11 +27,14 @@ struct Order {
       is_present = true;
       total.add(block, component);
       if (!component.mode.rotation()) {
-        harmonics.try_emplace({component.mode.l, component.m}, samples).first->second.add(block, component);
+        harmonics.try_emplace({component.mode.l, component.m}, samples)
+            .first->second.add(block, component);
       }
       for (const auto& share : component.shares) {
-        is_silent = is_silent && order == 1 &&
-                    (component.mode.rotation() || linear::is_stationary(job.history, component.mode, job.plan.shape_of(share.column)));
+        is_silent =
+            is_silent && order == 1 &&
+            (component.mode.rotation() ||
+             linear::is_stationary(job.history, component.mode, job.plan.shape_of(share.column)));
       }
     }
     for (const auto& [harmonic, trace] : harmonics) {
@@ -41,7 +44,8 @@ struct Order {
 };
 
 /// Writes the waveform and the diagnostics of one order, and sets its error estimate.
-void write_order(Hdf5File& file, const Job& job, const SampleRange& range, int number, Order& order, Json& summary) {
+void write_order(Hdf5File& file, const Job& job, const SampleRange& range, int number, Order& order,
+                 Json& summary) {
   const std::string group = fmt::format("/waveform/order{}", number);
   file.create_group(group);
   Array error = Array::Zero(range.samples);
@@ -51,15 +55,19 @@ void write_order(Hdf5File& file, const Job& job, const SampleRange& range, int n
     file.write(name, range.output(trace.strain), "Msun");
     const double own_peak = largest(range.radiated(trace.strain).array().abs());
     if (job.resolutions.size() > 1 && own_peak > 0) {
-      file.set_attribute(name, "error_estimate", largest(range.radiated(trace.error()).real()) / own_peak);
+      file.set_attribute(name, "error_estimate",
+                         largest(range.radiated(trace.error()).real()) / own_peak);
     }
     error = error.max(trace.error());
     peak = std::max(peak, own_peak);
   }
   // A stationary mode has no peak, so its error is compared with its near field.
-  const Diagnostics diagnostics(order.total, error, order.is_silent ? largest(order.total.size) * summary["radius"].get<double>() : peak);
+  const Diagnostics diagnostics(
+      order.total, error,
+      order.is_silent ? largest(order.total.size) * summary["radius"].get<double>() : peak);
   write_diagnostics(file, job, range, number, diagnostics);
-  order.error_estimate = job.resolutions.size() > 1 ? largest(range.radiated(diagnostics.error).real()) : not_a_number;
+  order.error_estimate =
+      job.resolutions.size() > 1 ? largest(range.radiated(diagnostics.error).real()) : not_a_number;
   const std::string key = fmt::format("order{}", number);
   summary["peak"][key] = peak;
   summary["errors"][key] = order.error_estimate;
@@ -80,7 +88,9 @@ void add_to_waveform(const Order& order, const SampleRange& range, waveform::Wav
 }
 
 void add_fluxes(const Job& job, const waveform::Waveform& waves, const char* key, Json& summary) {
-  const auto list = [](const Eigen::Vector3d& v) { return Json{v.x() + 0.0, v.y() + 0.0, v.z() + 0.0}; };
+  const auto list = [](const Eigen::Vector3d& v) {
+    return Json{v.x() + 0.0, v.y() + 0.0, v.z() + 0.0};
+  };
   const waveform::Radiated radiated = waveform::radiated(waves, job.sampling.spacing());
   summary["energy"][key] = radiated.energy;
   summary["angular_momentum"][key] = list(radiated.angular_momentum);
@@ -96,9 +106,11 @@ void warn_if_large(const Job& job, const Order& first, const Order& second, Json
     if (in_strain || second.total.size[k] > field_limit) {
       const double u = job.sampling.time(job.sampling.first + k);
       summary["second_order_large_at"] = u;
-      summary["warnings"].push_back(fmt::format(
-          "second order is no longer small against first from u = {:.6g}: its {} exceeds {} of the first order's "
-          "peak, so higher orders matter; lower the amplitudes", u, in_strain ? "strain" : "metric", small_ratio));
+      summary["warnings"].push_back(
+          fmt::format("second order is no longer small against first from u = {:.6g}: its {} "
+                      "exceeds {} of the first order's "
+                      "peak, so higher orders matter; lower the amplitudes",
+                      u, in_strain ? "strain" : "metric", small_ratio));
       return;
     }
   }
@@ -129,8 +141,10 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
   summary["error_estimate"] = error;
   if (error > job.tolerance()) {
     summary["warnings"].push_back(fmt::format(
-        "the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set numerics.interior_nodes and "
-        "numerics.exterior_nodes above the present {} and {}, or see \"Accuracy\" in docs/method.md",
+        "the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set "
+        "numerics.interior_nodes and "
+        "numerics.exterior_nodes above the present {} and {}, or see \"Accuracy\" in "
+        "docs/method.md",
         error, job.tolerance(), job.resolutions[0].interior, job.resolutions[0].exterior));
   }
   if (orders[1].is_present) {

@@ -24,7 +24,8 @@ void complete(Section& section) {
       const std::string& actual = section.text(condition[0]);
       if (std::ranges::count(split(condition[1], '|'), actual) == 0) {
         if (section.has(option.key)) {
-          throw section.error(option.key, fmt::format("it does not apply to {} = \"{}\"; remove it", condition[0], actual));
+          throw section.error(option.key, fmt::format("it does not apply to {} = \"{}\"; remove it",
+                                                      condition[0], actual));
         }
         continue;
       }
@@ -33,7 +34,8 @@ void complete(Section& section) {
       continue;
     }
     if (option.fallback == "required") {
-      throw section.error(option.key, fmt::format("it is missing; add it, as {} ({})", describe_values(option), option.help));
+      throw section.error(option.key, fmt::format("it is missing; add it, as {} ({})",
+                                                  describe_values(option), option.help));
     }
     set_from_literal(section, option, option.fallback, "");
   }
@@ -69,7 +71,8 @@ Settings Settings::parse(const std::string& text, const std::string& file_name,
   }
   for (const std::string_view name : section_names()) {
     if (name != "mode") {
-      settings.sections_.try_emplace(std::string(name), Section{std::string(name), file_name, false, {}});
+      settings.sections_.try_emplace(std::string(name),
+                                     Section{std::string(name), file_name, false, {}});
     }
   }
 
@@ -81,18 +84,22 @@ Settings Settings::parse(const std::string& text, const std::string& file_name,
     if (equals == std::string::npos || path.size() < 2 || path.size() > (name == "mode" ? 3 : 2)) {
       throw InputError(origin + ": write it as section.key=value");
     }
-    std::span<Section> targets = name == "mode" ? std::span(settings.modes_) : std::span(&settings.sections_.at(name), 1);
+    std::span<Section> targets =
+        name == "mode" ? std::span(settings.modes_) : std::span(&settings.sections_.at(name), 1);
     if (path.size() == 3) {
       const double index = to_number(path[1]).value_or(-1);
       const bool exists = index >= 0 && index < count(targets) && index == std::floor(index);
       targets = exists ? targets.subspan(static_cast<int>(index), 1) : targets.first(0);
     }
     if (targets.empty()) {
-      throw InputError(fmt::format("{}: there is no such [[mode]]; the input has {}, counted from 0", origin, settings.modes_.size()));
+      throw InputError(
+          fmt::format("{}: there is no such [[mode]]; the input has {}, counted from 0", origin,
+                      settings.modes_.size()));
     }
     for (Section& section : targets) {
       section.is_given = true;
-      set_from_literal(section, find_option(section, path.back(), origin), trimmed(std::string_view(assignment).substr(equals + 1)), origin);
+      set_from_literal(section, find_option(section, path.back(), origin),
+                       trimmed(std::string_view(assignment).substr(equals + 1)), origin);
     }
   }
 
@@ -105,11 +112,14 @@ Settings Settings::parse(const std::string& text, const std::string& file_name,
   return settings;
 }
 
-Settings Settings::read(const std::filesystem::path& file, const std::vector<std::string>& overrides) {
+Settings Settings::read(const std::filesystem::path& file,
+                        const std::vector<std::string>& overrides) {
   return parse(read_text(file, 1), file.string(), overrides);
 }
 
-const Section& Settings::operator[](std::string_view name) const { return sections_.at(std::string(name)); }
+const Section& Settings::operator[](std::string_view name) const {
+  return sections_.at(std::string(name));
+}
 
 std::string Settings::to_toml() const {
   std::string text;
@@ -117,7 +127,8 @@ std::string Settings::to_toml() const {
     const bool repeats = name == "mode";
     for (const Section& section : repeats ? std::span(modes_) : std::span(&(*this)[name], 1)) {
       if (!section.entries.empty()) {
-        text += fmt::format("{0}{1}{2}{3}\n", text.empty() ? "" : "\n", repeats ? "[[" : "[", name, repeats ? "]]" : "]");
+        text += fmt::format("{0}{1}{2}{3}\n", text.empty() ? "" : "\n", repeats ? "[[" : "[", name,
+                            repeats ? "]]" : "]");
         for_each_entry(section, [&](const Option& option, const std::string& literal) {
           text += fmt::format("{} = {}\n", option.key, literal);
         });
@@ -145,9 +156,11 @@ std::map<std::string, std::string> Settings::fixed_values() const {
   return values;
 }
 
-std::optional<std::string> Settings::difference(const Settings& other, std::string_view ignored) const {
+std::optional<std::string> Settings::difference(const Settings& other,
+                                                std::string_view ignored) const {
   if (modes_.size() != other.modes_.size()) {
-    return fmt::format("the number of [[mode]] tables is {} against {}", modes_.size(), other.modes_.size());
+    return fmt::format("the number of [[mode]] tables is {} against {}", modes_.size(),
+                       other.modes_.size());
   }
   auto own = fixed_values();
   auto others = other.fixed_values();
@@ -155,7 +168,8 @@ std::optional<std::string> Settings::difference(const Settings& other, std::stri
     others.try_emplace(key, "not set");
   }
   for (const auto& [key, value] : others) {
-    if (const std::string& mine = own.try_emplace(key, "not set").first->second; mine != value && key != ignored) {
+    if (const std::string& mine = own.try_emplace(key, "not set").first->second;
+        mine != value && key != ignored) {
       return fmt::format("{} is {} against {}", key, mine, value);
     }
   }

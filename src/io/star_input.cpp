@@ -19,7 +19,8 @@ eos::BarotropePtr make_fluid(const Section& section) {
   }
   const double gamma = section.real("gamma");
   if (section.entries.at("K").has_unit && gamma != 2) {
-    throw section.error("K", "it is an area only for gamma = 2; give it as a plain number, with G = c = Msun = 1");
+    throw section.error(
+        "K", "it is an area only for gamma = 2; give it as a plain number, with G = c = Msun = 1");
   }
   return (type == "polytrope" ? eos::polytrope : eos::energy_polytrope)(section.real("K"), gamma);
 }
@@ -40,21 +41,30 @@ Tov make_equilibrium(const Section& star, const eos::BarotropePtr& fluid) {
     if (key == "mass") {
       return Tov::with_mass(fluid, star.real(key));
     }
-    return {fluid, fluid->solve(key == "central_density" ? &eos::State::rest_density : &eos::State::rho, star.real(key))};
+    return {fluid,
+            fluid->solve(key == "central_density" ? &eos::State::rest_density : &eos::State::rho,
+                         star.real(key))};
   } catch (const InputError& error) {
-    throw star.error(key, fmt::format("{}; change this value or [eos] (a plain number is in units of G = c = Msun = 1)", error.what()));
+    throw star.error(
+        key, fmt::format(
+                 "{}; change this value or [eos] (a plain number is in units of G = c = Msun = 1)",
+                 error.what()));
   }
 }
 
 background::Star make_tov(const Section& star, const Section& fluid) {
   if (!fluid.is_given) {
-    throw fluid.error("", "a tov star needs this section; add it, with K and gamma for a polytrope");
+    throw fluid.error("",
+                      "a tov star needs this section; add it, with K and gamma for a polytrope");
   }
   const Tov equilibrium = make_equilibrium(star, make_fluid(fluid));
-  const background::Disturbance disturbance{star.real("radial_velocity"), star.real("pressure_depletion")};
+  const background::Disturbance disturbance{star.real("radial_velocity"),
+                                            star.real("pressure_depletion")};
   for (const std::string_view key : {"radial_velocity", "pressure_depletion"}) {
     if (equilibrium.fluid()->surface().has_sound && star.real(key) != 0) {
-      throw star.error(key, "a star whose sound speed is not zero at the surface can only be static; remove this key");
+      throw star.error(key,
+                       "a star whose sound speed is not zero at the surface can only be static; "
+                       "remove this key");
     }
   }
   return background::tov_star(equilibrium, fluid.find<double>("gamma1"), disturbance);
@@ -77,7 +87,8 @@ background::Star make_star(const Settings& settings) {
     throw unavailable(star, "model", "use tov, uniform, dust or black_hole");
   }
   if (settings["eos"].is_given) {
-    throw settings["eos"].error("", fmt::format("the model \"{}\" has no equation of state; remove this section", model));
+    throw settings["eos"].error(
+        "", fmt::format("the model \"{}\" has no equation of state; remove this section", model));
   }
   if (!star.has("mass")) {
     throw star.error("mass", "it is missing; add it, for example as mass = 1.0");
@@ -88,15 +99,21 @@ background::Star make_star(const Settings& settings) {
   }
   const double radius = star.real("radius");
   if (radius <= 2 * mass) {
-    throw star.error("radius", fmt::format("{:g} is not outside the horizon; give more than 2 mass = {:g}", radius, 2 * mass));
+    throw star.error("radius",
+                     fmt::format("{:g} is not outside the horizon; give more than 2 mass = {:g}",
+                                 radius, 2 * mass));
   }
   if (model == "uniform") {
     if (radius <= 2.25 * mass) {
-      throw star.error("radius", fmt::format("no static star is this compact (Buchdahl's limit); give more than {:g}", 2.25 * mass));
+      throw star.error(
+          "radius",
+          fmt::format("no static star is this compact (Buchdahl's limit); give more than {:g}",
+                      2.25 * mass));
     }
     return background::uniform_star(mass, radius);
   }
-  return star.blame("radius", [&] { return background::dust_ball(mass, radius, star.real("taper")); });
+  return star.blame("radius",
+                    [&] { return background::dust_ball(mass, radius, star.real("taper")); });
 }
 
 }  // namespace tartini::io

@@ -35,35 +35,50 @@ struct Assessed {
   }
   [[nodiscard]] bool is_flagged() const { return std::string_view(flag) != "ok"; }
   [[nodiscard]] ComplexVector waveform(const SampleRange& range) const {
-    return is_flagged() ? ComplexVector::Constant(range.outputs(), {not_a_number, not_a_number}) : range.output(trace.strain);
+    return is_flagged() ? ComplexVector::Constant(range.outputs(), {not_a_number, not_a_number})
+                        : range.output(trace.strain);
   }
 };
 
-SurveyRow to_row(const parallel::Plan::Coupling& coupling, const Assessed& result, const SampleRange& range, double spacing) {
+SurveyRow to_row(const parallel::Plan::Coupling& coupling, const Assessed& result,
+                 const SampleRange& range, double spacing) {
   const auto& [hat, bar, daughter] = coupling.triple;
-  const auto parity = [](angular::Multipole mode) { return SurveyRow::word(angular::name(mode.parity)); };
+  const auto parity = [](angular::Multipole mode) {
+    return SurveyRow::word(angular::name(mode.parity));
+  };
   const ComplexVector news = range.radiated(result.trace.news);
   const bool flagged = result.is_flagged();
   const double has_star = range.with_star > 0 ? 1 : not_a_number;
-  return {coupling.survey_row, hat.l, bar.l, daughter.l, parity(hat), parity(bar), parity(daughter),
+  return {coupling.survey_row,
+          hat.l,
+          bar.l,
+          daughter.l,
+          parity(hat),
+          parity(bar),
+          parity(daughter),
           SurveyRow::word(coupling.triple.channel()),
           flagged ? not_a_number : result.peak,
           flagged ? not_a_number : waveform::energy(news, spacing),
           flagged ? not_a_number : waveform::dominant_frequency(news, spacing),
-          result.error, has_star * largest(result.diagnostics.constraints), has_star * largest(result.diagnostics.junction),
+          result.error,
+          has_star * largest(result.diagnostics.constraints),
+          has_star * largest(result.diagnostics.junction),
           SurveyRow::word(result.flag)};
 }
 
 }  // namespace
 
-void write_survey(Hdf5File& file, const Directory& directory, const Job& job, const SampleLog& log, Json& summary) {
+void write_survey(Hdf5File& file, const Directory& directory, const Job& job, const SampleLog& log,
+                  Json& summary) {
   const parallel::Plan& plan = job.plan;
   const SampleRange range(job, log.samples());
   const double radius = summary["radius"];
-  const int width = static_cast<int>(std::max<std::size_t>(2, block_bytes / (sizeof(Record) * (range.samples + 1))));
+  const int width = static_cast<int>(
+      std::max<std::size_t>(2, block_bytes / (sizeof(Record) * (range.samples + 1))));
   SampleLog::Block block{0, 0, {}};
   const auto assess = [&](const parallel::Plan::Component& component, Complex factor) {
-    if (const int first = component.shares.front().column; component.shares.back().column >= block.first_column + block.columns) {
+    if (const int first = component.shares.front().column;
+        component.shares.back().column >= block.first_column + block.columns) {
       block = log.read(first, std::min(width, count(plan.columns) - first));
     }
     Trace trace(range.samples);
@@ -83,7 +98,9 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
     if (linear::is_stationary(job.history, parent.mode, parent.shape)) {
       continue;  // it radiates nothing
     }
-    file.write(fmt::format("/survey/parents/{}_l{}", angular::name(parent.mode.parity), parent.mode.l), result.waveform(range), "Msun");
+    file.write(
+        fmt::format("/survey/parents/{}_l{}", angular::name(parent.mode.parity), parent.mode.l),
+        result.waveform(range), "Msun");
     if (!result.is_flagged()) {
       diagnostics[0].include(result.diagnostics);
       energy += waveform::energy(range.radiated(result.trace.news), job.sampling.spacing());
@@ -92,11 +109,14 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
   summary["energy"]["order1"] = energy;
 
   std::vector<SurveyRow> rows;
-  file.create_dataset("/survey/waveform", stored_type<Complex>(), {plan.couplings.size(), static_cast<hsize_t>(range.outputs())}, "Msun");
+  file.create_dataset("/survey/waveform", stored_type<Complex>(),
+                      {plan.couplings.size(), static_cast<hsize_t>(range.outputs())}, "Msun");
   for (const parallel::Plan::Coupling& coupling : plan.couplings) {
-    const Assessed result = assess(plan.components[plan.parents.size() + rows.size()], angular::angular_factor(coupling.triple));
+    const Assessed result = assess(plan.components[plan.parents.size() + rows.size()],
+                                   angular::angular_factor(coupling.triple));
     const ComplexVector strain = result.waveform(range);
-    file.write_rows<Complex>("/survey/waveform", count(rows), std::span(strain.data(), strain.size()));
+    file.write_rows<Complex>("/survey/waveform", count(rows),
+                             std::span(strain.data(), strain.size()));
     rows.push_back(to_row(coupling, result, range, job.sampling.spacing()));
     if (!result.is_flagged()) {
       diagnostics[1].include(result.diagnostics);

@@ -79,7 +79,8 @@ Handle stored_type<SurveyRow>() {
   return type;
 }
 
-void write_survey_table(Hdf5File& file, const Directory& directory, const std::vector<SurveyRow>& rows, Json& summary) {
+void write_survey_table(Hdf5File& file, const Directory& directory,
+                        const std::vector<SurveyRow>& rows, Json& summary) {
   file.write("/survey/triples", rows, "peak and energy in Msun, frequency in rad/Msun, the rest 1");
   replace_text_file(directory.survey_table(), to_csv(rows));
 
@@ -101,14 +102,17 @@ void write_survey_table(Hdf5File& file, const Directory& directory, const std::v
   summary["error_estimate"] = errors.empty() ? not_a_number : errors.back();
   summary["median_error_estimate"] = errors.empty() ? not_a_number : errors[errors.size() / 2];
   if (const auto missed = errors.end() - std::ranges::upper_bound(errors, tolerance); missed > 0) {
-    summary["warnings"].push_back(fmt::format(
-        "survey: the estimated error of {} of the {} rows misses the tolerance {:g}, at worst by reaching {:.1e}; "
-        "see the column error_estimate", missed, rows.size(), tolerance, errors.back()));
+    summary["warnings"].push_back(
+        fmt::format("survey: the estimated error of {} of the {} rows misses the tolerance {:g}, "
+                    "at worst by reaching {:.1e}; "
+                    "see the column error_estimate",
+                    missed, rows.size(), tolerance, errors.back()));
   }
   if (flagged > 0) {
-    summary["warnings"].push_back(fmt::format(
-        "survey: the strain of {} of the {} rows is below rounding or unresolved; they are flagged and hold NaN",
-        flagged, rows.size()));
+    summary["warnings"].push_back(
+        fmt::format("survey: the strain of {} of the {} rows is below rounding or unresolved; they "
+                    "are flagged and hold NaN",
+                    flagged, rows.size()));
   }
 }
 

@@ -58,11 +58,17 @@ std::optional<std::string> decode(const std::string& bytes) {
 /// Replaces what editors and word processors put for plain characters.
 std::string normalised(std::string_view text) {
   constexpr std::array<std::pair<std::string_view, std::string_view>, 6> replacements{
-      {{"\uFEFF", ""}, {"\r\n", "\n"}, {"\r", "\n"}, {"\u00A0", " "}, {"\u2212", "-"}, {"\x1A", ""}}};
+      {{"\uFEFF", ""},
+       {"\r\n", "\n"},
+       {"\r", "\n"},
+       {"\u00A0", " "},
+       {"\u2212", "-"},
+       {"\x1A", ""}}};
   std::string result;
   result.reserve(text.size());
   while (!text.empty()) {
-    const auto* found = std::ranges::find_if(replacements, [&](const auto& r) { return text.starts_with(r.first); });
+    const auto* found = std::ranges::find_if(
+        replacements, [&](const auto& r) { return text.starts_with(r.first); });
     result += found == replacements.end() ? text.substr(0, 1) : found->second;
     text.remove_prefix(found == replacements.end() ? 1 : found->first.size());
   }
@@ -75,7 +81,8 @@ int edit_distance(std::string_view a, std::string_view b) {
   for (const char letter : a) {
     int diagonal = row[0]++;
     for (int j = 1; j < count(row); ++j) {
-      diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
+      diagonal = std::exchange(
+          row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == b[j - 1] ? 0 : 1)}));
     }
   }
   return row.back();
@@ -84,7 +91,9 @@ int edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string read_text(const std::filesystem::path& path, int most_megabytes) {
-  const auto fail = [&](const std::string& why) { return InputError(fmt::format("{}: {}", path.string(), why)); };
+  const auto fail = [&](const std::string& why) {
+    return InputError(fmt::format("{}: {}", path.string(), why));
+  };
   if (std::error_code ignored; std::filesystem::is_directory(path, ignored)) {
     throw fail("this is a folder; give a file");
   }
@@ -97,7 +106,9 @@ std::string read_text(const std::filesystem::path& path, int most_megabytes) {
     file.read(buffer.data(), buffer.size());
     bytes.append(buffer.data(), file.gcount());
     if (bytes.size() > static_cast<std::size_t>(most_megabytes) << 20U) {
-      throw fail(fmt::format("the file is larger than the limit of {} MB; check that it is the right one", most_megabytes));
+      throw fail(
+          fmt::format("the file is larger than the limit of {} MB; check that it is the right one",
+                      most_megabytes));
     }
   }
   if (file.bad()) {
@@ -112,8 +123,9 @@ std::string read_text(const std::filesystem::path& path, int most_megabytes) {
   for (const std::string_view line : split(text, '\n')) {
     ++number;
     if (line.size() > longest_line) {
-      throw InputError(fmt::format("{}:{}: the line is longer than {} characters; check that this is the right file",
-                                   path.string(), number, longest_line));
+      throw InputError(fmt::format(
+          "{}:{}: the line is longer than {} characters; check that this is the right file",
+          path.string(), number, longest_line));
     }
   }
   return text;
@@ -127,7 +139,9 @@ std::string lower_case(std::string_view text) {
 
 std::string_view trimmed(std::string_view text) {
   const auto first = text.find_first_not_of(" \t");
-  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
+  return first == std::string_view::npos
+             ? ""
+             : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
 }
 
 std::vector<std::string_view> split(std::string_view text, char separator) {
@@ -142,19 +156,23 @@ std::vector<std::string_view> split(std::string_view text, char separator) {
 
 std::optional<double> to_number(std::string_view text) {
   std::string spelt(text.substr(text.starts_with('+') ? 1 : 0));
-  std::ranges::replace_if(spelt, [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  std::ranges::replace_if(
+      spelt, [](char c) { return c == 'd' || c == 'D'; }, 'e');
   const auto sign = spelt.find_last_of("+-");
-  if (sign != std::string::npos && sign > 1 && sign + 4 == spelt.size() && std::isdigit(static_cast<unsigned char>(spelt[sign - 1])) != 0 &&
-      spelt.find('.') < sign) {
+  if (sign != std::string::npos && sign > 1 && sign + 4 == spelt.size() &&
+      std::isdigit(static_cast<unsigned char>(spelt[sign - 1])) != 0 && spelt.find('.') < sign) {
     spelt.insert(sign, "e");
   }
   double value = 0;
   const auto [end, error] = std::from_chars(spelt.data(), spelt.data() + spelt.size(), value);
-  return error == std::errc{} && end == spelt.data() + spelt.size() ? std::optional(value) : std::nullopt;
+  return error == std::errc{} && end == spelt.data() + spelt.size() ? std::optional(value)
+                                                                    : std::nullopt;
 }
 
 std::string suggestion(std::string_view word, std::span<const std::string_view> candidates) {
-  const auto distance = [&](std::string_view other) { return edit_distance(lower_case(word), lower_case(other)); };
+  const auto distance = [&](std::string_view other) {
+    return edit_distance(lower_case(word), lower_case(other));
+  };
   const auto nearest = std::ranges::min_element(candidates, {}, distance);
   if (nearest != candidates.end() && distance(*nearest) <= std::max(1, (count(word) + 2) / 3)) {
     return fmt::format("did you mean {}?", *nearest);

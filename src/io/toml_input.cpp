@@ -15,14 +15,15 @@ namespace {
 InputError wrong_value(const Option& option, const toml::node& node) {
   std::ostringstream spelt;
   node.visit([&](const auto& value) { spelt << value; });
-  return InputError(fmt::format("{} is not allowed; give {}", spelt.str().substr(0, 80), describe_values(option)));
+  return InputError(fmt::format("{} is not allowed; give {}", spelt.str().substr(0, 80),
+                                describe_values(option)));
 }
 
 double to_real(const Option& option, const toml::node& node) {
   if (!node.is_number() && !node.is_string()) {
     throw wrong_value(option, node);
   }
-  const double value = node.is_string()    ? parse_quantity(node.ref<std::string>(), option.dimension)
+  const double value = node.is_string() ? parse_quantity(node.ref<std::string>(), option.dimension)
                        : node.is_integer() ? static_cast<double>(node.ref<std::int64_t>())
                                            : node.ref<double>();
   if (!std::isfinite(value)) {
@@ -95,7 +96,8 @@ Value to_value(const Option& option, const toml::node& node) {
   throw wrong_value(option, node);
 }
 
-void set(Section& section, const Option& option, const toml::node& node, const std::string& origin) {
+void set(Section& section, const Option& option, const toml::node& node,
+         const std::string& origin) {
   Section::Entry& entry = section.entries[std::string(option.key)];
   entry.origin = origin;
   entry.has_unit = node.is_string() && !to_number(trimmed(node.ref<std::string>()));
@@ -106,13 +108,15 @@ std::string where(const std::string& file_name, const toml::source_region& sourc
   return fmt::format("{}:{}", file_name, source.begin.line);
 }
 
-Section to_section(const std::string& name, const toml::table& table, const std::string& file_name) {
+Section to_section(const std::string& name, const toml::table& table,
+                   const std::string& file_name) {
   Section section{name, where(file_name, table.source()), true, {}};
   for (const auto& [key, node] : table) {
     const std::string origin = where(file_name, key.source());
     const Option& option = find_option(section, key.str(), origin);
     if (section.has(option.key)) {
-      throw InputError(fmt::format("{}: {}.{} is given twice; remove one", origin, name, option.key));
+      throw InputError(
+          fmt::format("{}: {}.{} is given twice; remove one", origin, name, option.key));
     }
     set(section, option, node, origin);
   }
@@ -122,18 +126,24 @@ Section to_section(const std::string& name, const toml::table& table, const std:
 /// What is likely wrong with a line that is not TOML.
 std::string syntax_hint(std::string_view line) {
   const auto equals = line.find('=');
-  const std::string_view value = equals == std::string_view::npos ? "" : trimmed(line.substr(equals + 1, line.find('#') - equals - 1));
-  if (line.find("\u201C") != std::string_view::npos || line.find("\u2018") != std::string_view::npos) {
+  const std::string_view value =
+      equals == std::string_view::npos
+          ? ""
+          : trimmed(line.substr(equals + 1, line.find('#') - equals - 1));
+  if (line.find("\u201C") != std::string_view::npos ||
+      line.find("\u2018") != std::string_view::npos) {
     return "use plain quotes, not typographic ones";
   }
   if (value.find(',') != std::string_view::npos && !value.starts_with('[')) {
     return "write numbers with a decimal point, not a comma";
   }
   if (!value.empty() && value.find_first_of("\"'[") == std::string_view::npos) {
-    return "put text and numbers with units in quotes, write true and false in lower case, and give "
+    return "put text and numbers with units in quotes, write true and false in lower case, and "
+           "give "
            "numbers a digit on both sides of the point";
   }
-  return "write each line as [section], as key = value, or as a comment after #, and give each only once";
+  return "write each line as [section], as key = value, or as a comment after #, and give each "
+         "only once";
 }
 
 toml::table parse_toml(const std::string& text, const std::string& file_name) {
@@ -141,9 +151,11 @@ toml::table parse_toml(const std::string& text, const std::string& file_name) {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
     const std::vector<std::string_view> lines = split(text, '\n');
-    const std::string_view line = lines[std::clamp<std::size_t>(error.source().begin.line, 1, lines.size()) - 1];
+    const std::string_view line =
+        lines[std::clamp<std::size_t>(error.source().begin.line, 1, lines.size()) - 1];
     throw InputError(fmt::format("{}: cannot read `{}` ({}); {}", where(file_name, error.source()),
-                                 trimmed(line).substr(0, 80), error.description(), syntax_hint(line)));
+                                 trimmed(line).substr(0, 80), error.description(),
+                                 syntax_hint(line)));
   }
 }
 
@@ -180,7 +192,8 @@ const Option& find_option(const Section& section, std::string_view key, const st
 std::string find_section(std::string_view name, const std::string& origin) {
   const std::vector<std::string_view> names = section_names();
   if (std::ranges::count(names, lower_case(name)) == 0) {
-    throw InputError(fmt::format("{}: unknown section {}; {}", origin, name, suggestion(name, names)));
+    throw InputError(
+        fmt::format("{}: unknown section {}; {}", origin, name, suggestion(name, names)));
   }
   return lower_case(name);
 }
@@ -191,7 +204,9 @@ std::vector<Section> parse_sections(const std::string& text, const std::string& 
   for (const auto& [key, node] : document) {
     const std::string origin = where(file_name, key.source());
     if (!node.is_table() && !node.is_array_of_tables()) {
-      throw InputError(fmt::format("{}: the key {} is outside any section; put it below one, such as [star]", origin, key.str()));
+      throw InputError(
+          fmt::format("{}: the key {} is outside any section; put it below one, such as [star]",
+                      origin, key.str()));
     }
     const std::string name = find_section(key.str(), origin);
     if (node.is_table()) {
@@ -201,13 +216,15 @@ std::vector<Section> parse_sections(const std::string& text, const std::string& 
         sections.push_back(to_section(name, *item.as_table(), file_name));
       }
     } else {
-      throw InputError(fmt::format("{0}: there can be only one {1}; write [{1}] with single brackets", origin, name));
+      throw InputError(fmt::format(
+          "{0}: there can be only one {1}; write [{1}] with single brackets", origin, name));
     }
   }
   return sections;
 }
 
-void set_from_literal(Section& section, const Option& option, std::string_view literal, const std::string& origin) {
+void set_from_literal(Section& section, const Option& option, std::string_view literal,
+                      const std::string& origin) {
   toml::table holder;
   try {
     holder = toml::parse(fmt::format("value = {}", literal));
@@ -226,7 +243,8 @@ std::string to_literal(const Value& value) {
       return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
     }
     std::string operator()(Complex z) const {
-      return z.imag() == 0 ? (*this)(z.real()) : fmt::format("[{}, {}]", (*this)(z.real()), (*this)(z.imag()));
+      return z.imag() == 0 ? (*this)(z.real())
+                           : fmt::format("[{}, {}]", (*this)(z.real()), (*this)(z.imag()));
     }
     std::string operator()(const std::string& text) const {
       std::ostringstream quoted;

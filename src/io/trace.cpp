@@ -3,7 +3,9 @@
 namespace tartini::io {
 namespace {
 
-Array relative(const Array& values, double scale) { return scale > 0 ? Array(values / scale) : values; }
+Array relative(const Array& values, double scale) {
+  return scale > 0 ? Array(values / scale) : values;
+}
 
 }  // namespace
 
@@ -12,8 +14,10 @@ SampleRange::SampleRange(const Job& job, int made)
       with_star(made),
       first_output(job.sampling.first_output - job.sampling.first),
       stride(job.sampling.per_output) {
-  if (const background::Segment& last = job.history.segments.back(); last.phase == linear::Phase::vacuum) {
-    const double before = job.history.retarded_time(last.begin) / job.sampling.spacing() - job.sampling.first;
+  if (const background::Segment& last = job.history.segments.back();
+      last.phase == linear::Phase::vacuum) {
+    const double before =
+        job.history.retarded_time(last.begin) / job.sampling.spacing() - job.sampling.first;
     with_star = static_cast<int>(std::clamp(std::ceil(before), 0.0, 1.0 * made));
   }
 }
@@ -23,7 +27,8 @@ Trace::Trace(int samples) {
   constraint = constraint_scale = junction = junction_scale = size = Array::Zero(samples);
 }
 
-void Trace::add(const SampleLog::Block& block, const parallel::Plan::Component& component, Complex factor) {
+void Trace::add(const SampleLog::Block& block, const parallel::Plan::Component& component,
+                Complex factor) {
   const Complex to_strain = component.mode.rotation() ? 0 : linear::strain_factor(component.mode);
   for (const auto& [column, coefficient] : component.shares) {
     const Complex weight = factor * coefficient * to_strain;
@@ -42,10 +47,14 @@ void Trace::add(const SampleLog::Block& block, const parallel::Plan::Component& 
   }
 }
 
-double largest(const Array& values) { return values.size() == 0 ? 0 : values.maxCoeff<Eigen::PropagateNaN>(); }
+double largest(const Array& values) {
+  return values.size() == 0 ? 0 : values.maxCoeff<Eigen::PropagateNaN>();
+}
 
 Diagnostics::Diagnostics(int samples)
-    : constraints(Array::Zero(samples)), junction(Array::Zero(samples)), error(Array::Zero(samples)) {}
+    : constraints(Array::Zero(samples)),
+      junction(Array::Zero(samples)),
+      error(Array::Zero(samples)) {}
 
 Diagnostics::Diagnostics(const Trace& trace, const Array& absolute_error, double peak)
     : constraints(relative(trace.constraint, largest(trace.constraint_scale))),

@@ -13,14 +13,17 @@ struct AxialFields {
   T *delta, *lambda, *Pi, *beta;
 
   AxialFields(T* state, const Layout& at)
-      : delta(state + at[Field::delta]), lambda(state + at[Field::lambda]),
-        Pi(state + at[Field::Pi]), beta(state + at[Field::beta]) {}
+      : delta(state + at[Field::delta]),
+        lambda(state + at[Field::lambda]),
+        Pi(state + at[Field::Pi]),
+        beta(state + at[Field::beta]) {}
 };
 using State = AxialFields<const double>;
 
 /// What the constraint makes Pi'.
 double Pi_prime(const State& u, const Point& b, double L, double over_r, int i) {
-  return ((L - 2) * u.delta[i] * square(over_r) - 16 * pi * b.w * u.beta[i]) * square(over_r) - 4 * b.W * u.Pi[i];
+  return ((L - 2) * u.delta[i] * square(over_r) - 16 * pi * b.w * u.beta[i]) * square(over_r) -
+         4 * b.W * u.Pi[i];
 }
 
 class Axial final : public Operator {
@@ -33,7 +36,8 @@ class Axial final : public Operator {
     const AxialFields<double> rate(result, layout());
     bulk_rate(domain(), State(state, layout()), forcing, rate);
     const int last = layout().nodes - 1;
-    const double penalty = slice().history().surface_lapse * (mismatch[0] - mismatch[1]) / (2 * surface_cell());
+    const double penalty =
+        slice().history().surface_lapse * (mismatch[0] - mismatch[1]) / (2 * surface_cell());
     rate.delta[last] -= penalty;
     rate.lambda[last] += penalty;
     return cube(slice().exterior().radius()) * mismatch[2];
@@ -99,10 +103,12 @@ class Axial final : public Operator {
       const Point b = inside.background().at(i);
       const double delta = u.delta[i];
       const double lambda = u.lambda[i];
-      const double C_Pi = Pi_1[i] - Pi_prime(u, b, L, over_r[i], i) - source(AxialRow::constraint_Pi);
+      const double C_Pi =
+          Pi_1[i] - Pi_prime(u, b, L, over_r[i], i) - source(AxialRow::constraint_Pi);
 
       rate.delta[i] = b.a * (-lambda_1[i] - b.mu * delta - b.nu * lambda + source(AxialRow::delta));
-      rate.lambda[i] = b.a * (-delta_1[i] + (2 * b.U - b.mu) * lambda + (2 * b.W - b.nu) * delta + square(b.r) * u.Pi[i]);
+      rate.lambda[i] = b.a * (-delta_1[i] + (2 * b.U - b.mu) * lambda + (2 * b.W - b.nu) * delta +
+                              square(b.r) * u.Pi[i]);
       rate.Pi[i] = b.a * (-4 * b.U * u.Pi[i] - (L - 2) * lambda * square(square(over_r[i])) -
                           speed_over_r * b.r * C_Pi + source(AxialRow::Pi));
       rate.beta[i] = b.a * (b.c2 * b.theta() * u.beta[i] + source(AxialRow::beta));

@@ -40,7 +40,8 @@ DrivenResponse::DrivenResponse(Operator& equations, Complex exponent)
   }
 }
 
-ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing, const ComplexVector& rate) const {
+ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
+                                               const ComplexVector& rate) const {
   const Layout& layout = equations_->layout();
   const int n = layout.scalar();
   const double R = equations_->slice().exterior().radius();
@@ -53,13 +54,15 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing, con
 
   // Least squares over the equations, the constraints, and conditions that pick one solution.
   Vector pins = Vector::Zero(n);
-  for (const Field field : layout.mode.polar() ? std::vector{Field::D, Field::zeta} : std::vector{Field::beta}) {
+  for (const Field field :
+       layout.mode.polar() ? std::vector{Field::D, Field::zeta} : std::vector{Field::beta}) {
     pins.segment(layout[field], layout.nodes).setConstant(1e-7 / R);
   }
   pins[layout.Z()] = is_slow_ ? 0 : 1 / R;
   ComplexMatrix system(2 * n + constraint_rows, n);
   for (int j = 0; j < n; ++j) {
-    system.col(j) << shifted_.col(j), constraints(Vector::Unit(n + 1, j), nullptr), pins[j] * Vector::Unit(n, j);
+    system.col(j) << shifted_.col(j), constraints(Vector::Unit(n + 1, j), nullptr),
+        pins[j] * Vector::Unit(n, j);
   }
   ComplexVector right(system.rows());
   right << rate, -constraint_source, ComplexVector::Zero(n);
@@ -69,8 +72,8 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing, con
 ComplexVector DrivenResponse::solve(const ComplexVector& forcing) const {
   const Layout& layout = equations_->layout();
   const int n = layout.scalar();
-  ComplexVector state =
-      by_parts(forcing, [&](const double* part) { return equations_->rate(Vector::Zero(n + 1), part); });
+  ComplexVector state = by_parts(
+      forcing, [&](const double* part) { return equations_->rate(Vector::Zero(n + 1), part); });
   const Complex memory = is_slow_ ? 0 : state[n] / exponent_;
   if (!factors_) {
     state.head(n) = solve_degenerate(forcing, state.head(n));

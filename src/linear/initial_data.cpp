@@ -32,7 +32,8 @@ Vector polar_fluid(Operator& equations) {
 }
 
 /// The given beta, with a static exterior and no first or second dot of Pi inside. If the surface
-/// moves, Pi just outside it does change, and a smooth term in lambda keeps the junction conditions.
+/// moves, Pi just outside it does change, and a smooth term in lambda keeps the junction
+/// conditions.
 Vector axial_fluid(Operator& equations, double taper) {
   const Layout& layout = equations.layout();
   const Domain& inside = equations.domain();
@@ -82,11 +83,16 @@ Vector rigid_rotation(Operator& equations) {
   Vector state = Vector::Zero(layout.size());
   if (const int n = layout.nodes; n > 0) {
     const spectral::Grid& grid = equations.domain().grid();
-    const auto at = [&](Quantity quantity) { return equations.domain().background().array(quantity); };
-    const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
+    const auto at = [&](Quantity quantity) {
+      return equations.domain().background().array(quantity);
+    };
+    const auto diagonal = [](const Array& values) -> Matrix {
+      return values.matrix().asDiagonal();
+    };
     const Matrix prime = diagonal(at(Quantity::b).inverse()) * grid.derivative(0);
     Matrix system = (diagonal(at(Quantity::b).inverse()) * grid.derivative(1) +
-                     diagonal(4 * at(Quantity::W) - at(Quantity::nu))) * prime -
+                     diagonal(4 * at(Quantity::W) - at(Quantity::nu))) *
+                        prime -
                     diagonal(16 * pi * at(Quantity::w));
     system.row(n - 1) = Vector::Unit(n, n - 1);
     const Array omega = Factorisation<double>(system).solve(Vector::Unit(n, n - 1));
@@ -104,7 +110,8 @@ Vector pulse(Operator& equations, const Shape& shape) {
   const Layout& layout = equations.layout();
   const Exterior& exterior = equations.slice().exterior();
   const Array r = exterior.array(Exterior::y).max(1e-100).inverse();
-  Array Z = (-((r - shape.centre) / shape.width).square()).exp() / std::abs(strain_factor(layout.mode));
+  Array Z =
+      (-((r - shape.centre) / shape.width).square()).exp() / std::abs(strain_factor(layout.mode));
   if (equations.slice().has_star()) {
     Z *= (1 - (-((r - exterior.radius()) / shape.width).square()).exp()).pow(4);
   }
@@ -126,14 +133,16 @@ InitialMode eigenmode(Operator& equations, const Shape& shape) {
   const Complex guess = Complex(0, -1) * shape.omega;
   const auto [exponent, vector] = nearest_eigenpair(equations.matrix(-guess.real()), guess);
   if (std::abs(exponent - guess) > 1e-2 * std::abs(guess)) {
-    throw InputError(fmt::format("the grids do not resolve the mode {} of {}; set numerics.interior_nodes "
-                                 "and numerics.exterior_nodes to other values, or leave them out",
-                                 shape.name, angular::describe(layout.mode)));
+    throw InputError(
+        fmt::format("the grids do not resolve the mode {} of {}; set numerics.interior_nodes "
+                    "and numerics.exterior_nodes to other values, or leave them out",
+                    shape.name, angular::describe(layout.mode)));
   }
   const Complex size =
       Eigenmode::is_fluid(shape.name)
           ? vector[layout[Field::xi] + layout.nodes - 1] / equations.slice().exterior().radius()
-          : vector[layout.Z()] * strain_factor(layout.mode) * std::exp(-exponent * history.retarded_time(0));
+          : vector[layout.Z()] * strain_factor(layout.mode) *
+                std::exp(-exponent * history.retarded_time(0));
   ComplexVector state(layout.size());
   state << vector / size, 0;
   return {state, exponent};

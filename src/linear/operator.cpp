@@ -32,7 +32,8 @@ double Operator::surface_cell() const {
 SurfaceFields Operator::mismatch(const double* state, const double* forcing,
                                  const MasterValues& outside) const {
   const Exterior& exterior = slice_->exterior();
-  const SurfaceFields vacuum = in_frame(mode(), metric_of(mode(), exterior.mass(), exterior.radius(), outside), v_dot());
+  const SurfaceFields vacuum =
+      in_frame(mode(), metric_of(mode(), exterior.mass(), exterior.radius(), outside), v_dot());
   SurfaceFields result = surface_fields(state);
   const double* offsets = forcing + forcing_layout_[Scalar::offsets];
   for (int k = 0; k < count(result); ++k) {
@@ -59,7 +60,8 @@ TARTINI_KERNEL void Operator::advect(const double* state, double* result) {
 void Operator::rate(const double* state, const double* forcing, double* result) {
   forcing = or_none(forcing);
   const Exterior& exterior = slice_->exterior();
-  result[layout_.scalar()] = exterior[Exterior::lapse][0] * forcing[forcing_layout_[Scalar::memory_rate]];
+  result[layout_.scalar()] =
+      exterior[Exterior::lapse][0] * forcing[forcing_layout_[Scalar::memory_rate]];
   const bool radiates = !mode().rotation();
   MasterValues outside;
   if (radiates) {
@@ -103,18 +105,27 @@ Residuals Operator::residuals(const double* state, const double* forcing) {
   }
   forcing = or_none(forcing);
   constraints(state, forcing, result);
-  const int left_out = mode().polar() && slice_->history().rough_exponent() != 0 ? layout_.nodes / 3 : 0;
-  result.worst_constraint = result.constraints.head(count(result.constraints) - left_out).cwiseAbs().maxCoeff();
-  const MasterValues outside = wave_.values_at(1, state + layout_.Z(), forcing + forcing_layout_.wave);
+  const int left_out =
+      mode().polar() && slice_->history().rough_exponent() != 0 ? layout_.nodes / 3 : 0;
+  result.worst_constraint =
+      result.constraints.head(count(result.constraints) - left_out).cwiseAbs().maxCoeff();
+  const MasterValues outside =
+      wave_.values_at(1, state + layout_.Z(), forcing + forcing_layout_.wave);
   const SurfaceFields difference = mismatch(state, forcing, outside);
   const double R = slice_->exterior().radius();
-  const SurfaceFields units = mode().polar() ? SurfaceFields{1, 1, 1, R, R} : SurfaceFields{1 / R, 1 / R, R * R};
+  const SurfaceFields units =
+      mode().polar() ? SurfaceFields{1, 1, 1, R, R} : SurfaceFields{1 / R, 1 / R, R * R};
   result.junction.resize(mode().polar() ? 5 : 3);
   for (int k = 0; k < count(result.junction); ++k) {
     const Eigen::Map<const Array> field(state + layout_[layout_.field(k)], layout_.nodes);
     result.junction[k] = units.at(k) * difference.at(k);
     result.junction_scale = std::max(result.junction_scale, units.at(k) * field.abs().maxCoeff());
   }
+  Vector monitored = result.junction;
+  if (mode().polar()) {
+    monitored.head(2).setConstant((monitored[0] - monitored[1]) / 2);
+  }
+  result.worst_junction = monitored.cwiseAbs().maxCoeff();
   return result;
 }
 
@@ -125,6 +136,20 @@ Signal Operator::signal(const double* state, const double* forcing) {
   forcing = or_none(forcing);
   return {state[layout_.Z()] + state[layout_.scalar()] + forcing[forcing_layout_[Scalar::strain]],
           wave_.news(state + layout_.Z()) + forcing[forcing_layout_[Scalar::news]]};
+}
+
+double Operator::size(const double* state) const {
+  const auto largest = [&](int start, int length) {
+    return Eigen::Map<const Vector>(state + start, length).lpNorm<Eigen::Infinity>();
+  };
+  const double R = slice_->exterior().radius();
+  const double root_L = std::sqrt(mode().L());
+  if (mode().rotation()) {
+    return root_L * std::abs(state[layout_.scalar()]) / square(R);
+  }
+  const double inside =
+      mode().polar() ? largest(0, layout_[Field::P]) : root_L / R * largest(0, layout_[Field::Pi]);
+  return std::max(inside, largest(layout_.Z(), layout_.exterior_nodes) * 2 / (mode().L() * R));
 }
 
 void Operator::fields(const double* state, InteriorJets& jets) {

@@ -16,9 +16,15 @@ struct PolarFields {
   T *phi, *psi, *K, *P, *Q, *alpha, *xi, *D, *zeta;
 
   PolarFields(T* state, const Layout& at)
-      : phi(state + at[Field::phi]), psi(state + at[Field::psi]), K(state + at[Field::K]),
-        P(state + at[Field::P]), Q(state + at[Field::Q]), alpha(state + at[Field::alpha]),
-        xi(state + at[Field::xi]), D(state + at[Field::D]), zeta(state + at[Field::zeta]) {}
+      : phi(state + at[Field::phi]),
+        psi(state + at[Field::psi]),
+        K(state + at[Field::K]),
+        P(state + at[Field::P]),
+        Q(state + at[Field::Q]),
+        alpha(state + at[Field::alpha]),
+        xi(state + at[Field::xi]),
+        D(state + at[Field::D]),
+        zeta(state + at[Field::zeta]) {}
 };
 using State = PolarFields<const double>;
 
@@ -33,7 +39,9 @@ struct Barrier {
 };
 
 /// What the constraints make K', P' and Q'.
-double K_prime(const State& u, const Point& b, int i) { return u.Q[i] + b.W * u.phi[i] + b.U * u.psi[i]; }
+double K_prime(const State& u, const Point& b, int i) {
+  return u.Q[i] + b.W * u.phi[i] + b.U * u.psi[i];
+}
 
 double P_prime(const State& u, const Point& b, const Barrier& barrier, double g, int i) {
   return (b.mu - b.U) * u.Q[i] - 2 * b.W * u.P[i] - barrier.B_p * u.psi[i] +
@@ -107,8 +115,10 @@ class Polar final : public Operator {
       const Barrier barrier(mode().L(), b, 1 / b.r);
       const double drho = b.w * u.D[i] - b.rho_1 * u.xi[i] + source(PolarRow::drho);
       residuals.constraints[i] = R * (K_1[i] - K_prime(u, b, i) - source(PolarRow::constraint_K));
-      residuals.constraints[n + i] = R * R * (P_1[i] - P_prime(u, b, barrier, g[i], i) - source(PolarRow::constraint_P));
-      residuals.constraints[2 * n + i] = R * R * (Q_1[i] - Q_prime(u, b, barrier, drho, i) - source(PolarRow::constraint_Q));
+      residuals.constraints[n + i] =
+          R * R * (P_1[i] - P_prime(u, b, barrier, g[i], i) - source(PolarRow::constraint_P));
+      residuals.constraints[2 * n + i] =
+          R * R * (Q_1[i] - Q_prime(u, b, barrier, drho, i) - source(PolarRow::constraint_Q));
       residuals.constraint_scale = std::max({residuals.constraint_scale, R * std::abs(K_1[i]),
                                              R * R * std::abs(P_1[i]), R * R * std::abs(Q_1[i])});
     }
@@ -122,7 +132,8 @@ class Polar final : public Operator {
 
   [[nodiscard]] MasterValues outgoing(const double* state) override {
     const Exterior& exterior = slice().exterior();
-    return outgoing_values(mode(), exterior.mass(), exterior.radius(), v_dot(), surface_fields(state));
+    return outgoing_values(mode(), exterior.mass(), exterior.radius(), v_dot(),
+                           surface_fields(state));
   }
 
  private:
@@ -137,9 +148,10 @@ class Polar final : public Operator {
     }
   }
 
-  /// Writes the rates, per proper time, at which the filter removes the upper half of the spectra of
-  /// alpha and g. Without it, aliasing makes the highest fluid modes grow.
-  void filter(const Domain& inside, const State& u, const double* g, double* of_alpha, double* of_g) {
+  /// Writes the rates, per proper time, at which the filter removes the upper half of the spectra
+  /// of alpha and g. Without it, aliasing makes the highest fluid modes grow.
+  void filter(const Domain& inside, const State& u, const double* g, double* of_alpha,
+              double* of_g) {
     const Exterior& exterior = slice().exterior();
     const int n = inside.size();
     const double strength = 0.03 * n * slice().history().surface_lapse /
@@ -216,11 +228,12 @@ class Polar final : public Operator {
       rate.psi[i] = b.a * (-K_uu_1[i] + u.Q[i] + (b.W - 2 * b.nu) * phi + (b.U - 2 * b.mu) * psi +
                            source(PolarRow::psi));
       rate.K[i] = b.a * (K_dot - speed * C_K + source(PolarRow::K));
-      rate.P[i] = b.a * (-3 * b.U * u.P[i] + b.nu * u.Q[i] + barrier.B_p * phi - barrier.B_0 * u.K[i] -
-                         flux * H - speed * C_P + source(PolarRow::P));
+      rate.P[i] = b.a * (-3 * b.U * u.P[i] + b.nu * u.Q[i] + barrier.B_p * phi -
+                         barrier.B_0 * u.K[i] - flux * H - speed * C_P + source(PolarRow::P));
       rate.Q[i] = b.a * ((b.nu - b.W) * u.P[i] - 2 * b.U * u.Q[i] - barrier.B_rho * psi +
                          flux * (g[i] + psi / 2) + source(PolarRow::Q));
-      rate.alpha[i] = b.a * (phi / 2 + b.c2 * theta * alpha - H - f_alpha[i] + source(PolarRow::alpha));
+      rate.alpha[i] =
+          b.a * (phi / 2 + b.c2 * theta * alpha - H - f_alpha[i] + source(PolarRow::alpha));
       rate.xi[i] = b.a * (b.mu * u.xi[i] + v + source(PolarRow::xi));
       rate.D[i] = b.a * (-expansion - (b.theta_1() + b.nu * theta) * u.xi[i] + source(PolarRow::D));
       rate.zeta[i] = b.a * ((b.c2 * theta - b.mu) * u.zeta[i] - b.A * (u.D[i] - theta * alpha) +

@@ -19,7 +19,8 @@ Matrix make_basis(Operator& equations) {
   };
   const auto add_polynomial = [&](Field field, int power, int terms) {
     for (int k = 0; k < terms; ++k) {
-      basis.col(column++).segment(layout[field], n) = x.pow(1.0 * power) * (1 - x.square()).pow(1.0 * k);
+      basis.col(column++).segment(layout[field], n) =
+          x.pow(1.0 * power) * (1 - x.square()).pow(1.0 * k);
     }
   };
   const int l = layout.mode.l;
@@ -59,11 +60,13 @@ QuietData::QuietData(Operator& equations) : equations_(&equations) {
   }
 }
 
-Matrix QuietData::conditions(const Matrix& states, const std::array<const double*, 3>& forcing) const {
+Matrix QuietData::conditions(const Matrix& states,
+                             const std::array<const double*, 3>& forcing) const {
   Slice& slice = equations_->slice();
   Matrix result(basis_.cols(), states.cols());
   Matrix rates(states.rows(), states.cols());
-  // C_Q has a regular homogeneous solution, which the junction conditions fix in its last row's place.
+  // C_Q has a regular homogeneous solution, which the junction conditions fix in its last row's
+  // place.
   const int spare = equations_->mode().polar() ? 1 : 0;
   slice.set_time(0);
   for (int j = 0; j < states.cols(); ++j) {
@@ -76,7 +79,8 @@ Matrix QuietData::conditions(const Matrix& states, const std::array<const double
     slice.set_time(t);
     for (int j = 0; j < states.cols(); ++j) {
       const Vector moved = states.col(j) + t * rates.col(j);
-      result.col(j).tail(2) += equations_->residuals(moved.data(), forcing.at(side)).junction.head(2) / (2 * t);
+      result.col(j).tail(2) +=
+          equations_->residuals(moved.data(), forcing.at(side)).junction.head(2) / (2 * t);
     }
   }
   slice.set_time(0);

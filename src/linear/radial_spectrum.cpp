@@ -19,15 +19,17 @@ std::vector<double> squared_frequencies(const History& history, int nodes) {
   const auto at = [&](background::Quantity quantity) { return sampler.array(quantity); };
   const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   const Array G = at(r) * at(W);
-  const Matrix D = diagonal(at(nu) / G - 2 / at(r)) - diagonal(1 / (G * at(b))) * grid.derivative(1);
-  const Matrix force =
-      diagonal(at(nu) * (at(nu) + 2 * at(W)) + 2 * at(m) / at(r).cube()) +
-      (diagonal(G * (at(nu) - at(A)) - 4 * pi * at(r) * at(w) * at(c2)) -
-       diagonal(G / at(b)) * grid.derivative(0) * diagonal(at(c2))) * D;
+  const Matrix D =
+      diagonal(at(nu) / G - 2 / at(r)) - diagonal(1 / (G * at(b))) * grid.derivative(1);
+  const Matrix force = diagonal(at(nu) * (at(nu) + 2 * at(W)) + 2 * at(m) / at(r).cube()) +
+                       (diagonal(G * (at(nu) - at(A)) - 4 * pi * at(r) * at(w) * at(c2)) -
+                        diagonal(G / at(b)) * grid.derivative(0) * diagonal(at(c2))) *
+                           D;
   Matrix system = diagonal(-at(a).square()) * force;
   if (history.surface.has_sound) {  // D = 0 at the surface gives X there
     const int last = nodes - 1;
-    system = (system - system.col(last) * D.row(last) / D(last, last)).topLeftCorner(last, last).eval();
+    system =
+        (system - system.col(last) * D.row(last) / D(last, last)).topLeftCorner(last, last).eval();
   }
   std::vector<double> values;
   for (const Complex value : eigenvalues(system)) {

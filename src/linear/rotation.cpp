@@ -16,7 +16,8 @@ class Rotation final : public Operator {
     }
   }
 
-  /// With y = delta / r^2, the definition of Pi is (a y)' = a Pi. Its dot gives that of y, and so G.
+  /// With y = delta / r^2, the definition of Pi is (a y)' = a Pi. Its dot gives that of y, and so
+  /// G.
   void fields(const double* state, InteriorJets& jets) override {
     Operator::fields(state, jets);
     const auto& background = domain().background();
@@ -37,7 +38,8 @@ class Rotation final : public Operator {
     for (int i = 0; i < n; ++i) {
       const Point b = background.at(i);
       y[i] = (top.a * surface_y - y[i]) / b.a;
-      integrand[i] = square(b.a) * b.b * ((b.mu - 4 * b.U) * Pi[i] - (b.mu * b.nu + b.nu_dot()) * y[i]);
+      integrand[i] =
+          square(b.a) * b.b * ((b.mu - 4 * b.U) * Pi[i] - (b.mu * b.nu + b.nu_dot()) * y[i]);
     }
     integral_.apply(integrand, integral);
     for (int i = 0; i < n; ++i) {
@@ -71,7 +73,8 @@ class Rotation final : public Operator {
   }
 
   // A rotation has nothing to monitor and nothing to match.
-  void constraints(const double* /*state*/, const double* /*forcing*/, Residuals& /*residuals*/) override {}
+  void constraints(const double* /*state*/, const double* /*forcing*/,
+                   Residuals& /*residuals*/) override {}
   [[nodiscard]] SurfaceFields surface_fields(const double* /*state*/) const override { return {}; }
   [[nodiscard]] MasterValues outgoing(const double* /*state*/) override { return {}; }
 

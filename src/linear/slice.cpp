@@ -6,7 +6,8 @@ namespace tartini::linear {
 namespace {
 
 void fill_padded(double* row, const Array& values) {
-  std::fill(std::copy(values.begin(), values.end(), row), row + padded(count(values)), at_surface(values));
+  std::fill(std::copy(values.begin(), values.end(), row), row + padded(count(values)),
+            at_surface(values));
 }
 
 }  // namespace
@@ -120,7 +121,10 @@ void Exterior::set_time(double t) {
 }
 
 Slice::Slice(const History& history, Phase phase, const Resolution& resolution)
-    : history_(&history), phase_(phase), resolution_(resolution), exterior_(history, phase, resolution) {
+    : history_(&history),
+      phase_(phase),
+      resolution_(resolution),
+      exterior_(history, phase, resolution) {
   set_time(history.segment(phase, 0).begin);
 }
 

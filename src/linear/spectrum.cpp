@@ -21,7 +21,8 @@ struct Discretisation {
   Array c2, nu;
 };
 
-Discretisation discretise(const History& history, Multipole mode, const Resolution& resolution, double decay) {
+Discretisation discretise(const History& history, Multipole mode, const Resolution& resolution,
+                          double decay) {
   Slice slice(history, history.segments.front().phase, resolution);
   const auto equations = Operator::make(slice, mode);
   Discretisation result{equations->layout(), equations->matrix(decay), {}, {}};
@@ -63,13 +64,15 @@ std::vector<Eigenmode> name_fluid_modes(const Discretisation& problem, std::vect
         modes, [&](const Eigenmode& mode) { return radial_order(problem, mode.omega) < 0; });
   }
   for (auto mode = fundamental; mode != modes.end() && order <= most_overtones; ++mode, ++order) {
-    if (order > 0 && mode->error > 1e-5 * std::abs(mode->omega) && radial_order(problem, mode->omega) != order) {
+    if (order > 0 && mode->error > 1e-5 * std::abs(mode->omega) &&
+        radial_order(problem, mode->omega) != order) {
       break;
     }
     named.push_back({order == 0 ? "f" : "p" + std::to_string(order), mode->omega, mode->error});
   }
   order = 1;
-  for (auto mode = std::reverse_iterator(fundamental); mode != modes.rend() && order <= most_overtones; ++mode, ++order) {
+  for (auto mode = std::reverse_iterator(fundamental);
+       mode != modes.rend() && order <= most_overtones; ++mode, ++order) {
     if (radial_order(problem, mode->omega) != -order) {
       break;
     }
@@ -98,7 +101,8 @@ std::vector<Eigenmode> name_spacetime_modes(const std::vector<Eigenmode>& by_dam
   return named;
 }
 
-std::vector<Eigenmode> numbered(std::vector<Eigenmode> modes, const std::string& prefix, int first) {
+std::vector<Eigenmode> numbered(std::vector<Eigenmode> modes, const std::string& prefix,
+                                int first) {
   modes.resize(std::min(count(modes), most_overtones));
   for (Eigenmode& mode : modes) {
     mode.name = prefix + std::to_string(first++);
@@ -107,7 +111,8 @@ std::vector<Eigenmode> numbered(std::vector<Eigenmode> modes, const std::string&
 }
 
 /// The frequencies of the first problem that the second confirms, least damped first.
-std::vector<Eigenmode> confirmed(const Discretisation& problem, const Discretisation& check, double slowest) {
+std::vector<Eigenmode> confirmed(const Discretisation& problem, const Discretisation& check,
+                                 double slowest) {
   const ComplexVector others = eigenvalues(check.matrix);
   std::vector<Eigenmode> modes;
   for (const Complex exponent : eigenvalues(problem.matrix)) {
@@ -115,7 +120,8 @@ std::vector<Eigenmode> confirmed(const Discretisation& problem, const Discretisa
     const double error = (others.array() - exponent).abs().minCoeff();
     // The branch cut lies along the negative imaginary axis.
     const bool on_cut = omega.real() <= -0.05 * omega.imag();
-    if (omega.real() >= 0 && !on_cut && std::abs(omega) > slowest && error < agreement * std::abs(omega)) {
+    if (omega.real() >= 0 && !on_cut && std::abs(omega) > slowest &&
+        error < agreement * std::abs(omega)) {
       modes.push_back({"", omega, error});
     }
   }
@@ -136,12 +142,14 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
   const auto damped_modes = [&](int inside, int outside, double stretch) {
     const Resolution first{inside, outside + mode.l / 2, stretch};
     const Resolution second{inside * 7 / 8, first.exterior + 4, stretch};
-    return confirmed(discretise(history, mode, first, 1 / radius), discretise(history, mode, second, 1 / radius), slowest);
+    return confirmed(discretise(history, mode, first, 1 / radius),
+                     discretise(history, mode, second, 1 / radius), slowest);
   };
   if (star.phase == Phase::vacuum) {
     return numbered(damped_modes(0, 38, 2), "n", 0);
   }
-  const int nodes = std::clamp(2 * history.complexity + 12, history.rough_exponent() != 0 ? 56 : 32, 80);
+  const int nodes =
+      std::clamp(2 * history.complexity + 12, history.rough_exponent() != 0 ? 56 : 32, 80);
   const auto is_fluid = [&](const Eigenmode& found) {
     return mode.polar() && found.omega.imag() > -weakly_damped * found.omega.real();
   };
@@ -156,13 +164,15 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
   const double stretch = std::max(1.0, 0.4 * std::sqrt(radius / history.mass));
   const int outside = 44 + mode.l / 2;
   const Discretisation fine = discretise(history, mode, {nodes, outside, stretch}, 0);
-  std::vector<Eigenmode> fluid = confirmed(fine, discretise(history, mode, {nodes * 7 / 8, outside - 5, stretch}, 0), slowest);
+  std::vector<Eigenmode> fluid =
+      confirmed(fine, discretise(history, mode, {nodes * 7 / 8, outside - 5, stretch}, 0), slowest);
   std::erase_if(fluid, [&](const Eigenmode& found) { return !is_fluid(found); });
   const auto grows = [](const Eigenmode& found) { return found.omega.real() == 0; };
   std::vector<Eigenmode> unstable;
   std::ranges::copy_if(fluid, std::back_inserter(unstable), grows);
   std::erase_if(fluid, grows);
-  const auto buoyancy = star.fields.middleRows(static_cast<Eigen::Index>(background::Quantity::A) * star.nodes, star.nodes);
+  const auto buoyancy = star.fields.middleRows(
+      static_cast<Eigen::Index>(background::Quantity::A) * star.nodes, star.nodes);
   std::vector<Eigenmode> all = name_fluid_modes(fine, fluid, !buoyancy.isZero(0));
   std::ranges::copy(numbered(unstable, "c", 1), std::back_inserter(all));
   std::ranges::copy(spacetime, std::back_inserter(all));

@@ -22,7 +22,8 @@ NullMetric metric_of(Multipole mode, double mass, double r, const MasterValues& 
   h.J_l = (Lambda * l1 - 3 * e * f * y * Z) * y / L;
   h.J_N = (Lambda * n1 + 6 * e * y * Z) * y / L;
   const double l_of_J = (Lambda * l2 - 3 * e * f * y * l1 +
-                         f / 2 * y * (e * (9 - 24 * e) * y * Z - (L - 2 + 12 * e) * l1)) * y / L;
+                         f / 2 * y * (e * (9 - 24 * e) * y * Z - (L - 2 + 12 * e) * l1)) *
+                        y / L;
   const double n_of_J = (Lambda * n2 + (L - 2 + 18 * e) * y * n1 + 18 * e * y * y * Z) * y / L;
   h.K_ll = 2 * r * r / Lambda * (l_of_J + (1.5 * f - e) * y * h.J_l);
   h.K_NN = 2 * r * r / Lambda * (n_of_J - 3 * y * h.J_N);
@@ -58,7 +59,8 @@ MasterValues outgoing_values(Multipole mode, double mass, double r, double v_dot
   MasterValues master;
   master.Z = r * K - r * r * (2 * J_l - (1 - 2 * e) * J_N) / Lambda;
   master.n1 = (r * L * J_N - 6 * e * master.Z / r) / Lambda;
-  master.n2 = (L * (Lambda * K_NN / (2 * r) + 2 * J_N) - 12 * e * (master.n1 + master.Z / r) / r) / Lambda;
+  master.n2 =
+      (L * (Lambda * K_NN / (2 * r) + 2 * J_N) - 12 * e * (master.n1 + master.Z / r) / r) / Lambda;
   return master;
 }
 

@@ -15,7 +15,10 @@ NullJets::Values NullJets::at_node(int i) const {
 }
 
 WaveEquation::WaveEquation(const Exterior& exterior, Multipole mode)
-    : exterior_(&exterior), mode_(mode), potential_(2, exterior.size()), scratch_(2, exterior.size()) {}
+    : exterior_(&exterior),
+      mode_(mode),
+      potential_(2, exterior.size()),
+      scratch_(2, exterior.size()) {}
 
 void WaveEquation::update_potential() {
   const Exterior& grid = *exterior_;
@@ -31,13 +34,15 @@ void WaveEquation::update_potential() {
     const double s = 1 - grid[f][i];
     const double over_z = 1 / (n + 3 * s);
     const double zerilli = (n * n * (n + 2 + 3 * s) + 9 * s * s * (n + s)) * square(over_z);
-    const double slope = (3 * n * n + 9 * s * (2 * n + 3 * s)) * square(over_z) - 6 * zerilli * over_z;
+    const double slope =
+        (3 * n * n + 9 * s * (2 * n + 3 * s)) * square(over_z) - 6 * zerilli * over_z;
     potential_[0][i] = polar * zerilli + (1 - polar) * (n + 2 - 3 * s);
     potential_[1][i] = polar * slope - (1 - polar) * 3;
   }
 }
 
-TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double* source, double* result) {
+TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double* source,
+                                               double* result) {
   update_potential();
   const Exterior& grid = *exterior_;
   const int n = grid.size();
@@ -50,7 +55,8 @@ TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double
   grid.derivative(A, A_sigma);
   const auto force = [&](int i) { return potential_[0][i] * Z[i] + source[i]; };
   const auto A_v = [&](int i) {
-    return -(grid[y][i] * (grid[sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) * grid[over_height][i];
+    return -(grid[y][i] * (grid[sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) *
+           grid[over_height][i];
   };
   TARTINI_INDEPENDENT
   for (int i = 0; i < n; ++i) {
@@ -65,7 +71,8 @@ TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double
 double WaveEquation::inflow() const {
   const Exterior& grid = *exterior_;
   const int last = grid.size() - 1;
-  return grid[lapse][last] * grid[f][last] * grid.radius() * grid[over_width][last] + grid[drift][last];
+  return grid[lapse][last] * grid[f][last] * grid.radius() * grid[over_width][last] +
+         grid[drift][last];
 }
 
 MasterValues WaveEquation::values_at(double at, const double* state, const double* source) {
@@ -73,18 +80,22 @@ MasterValues WaveEquation::values_at(double at, const double* state, const doubl
   const Exterior& grid = *exterior_;
   const int n = grid.size();
   const auto row = [n](const double* data) { return Eigen::Map<const Array>(data, n); };
-  const auto slope = [&](const Array& field) -> Array { return grid.radius() * (grid.derivative() % field); };
+  const auto slope = [&](const Array& field) -> Array {
+    return grid.radius() * (grid.derivative() % field);
+  };
   const Array Z = row(state);
   const Array A = row(state + n);
   const Array over_r = row(grid[y]);
   const Array force = row(potential_[0]) * Z + row(source);
   const Array A_v = -(over_r * (over_r * slope(A) + 2 * A) + force / 2) / row(grid[height]);
   const Array n1 = 2 * (row(grid[height]) * A + slope(Z)) / row(grid[width]);
-  const Array n2 = 2 * (slope(n1) - row(grid[height]) * (grid.mass() * n1 + force / 2)) / row(grid[width]);
+  const Array n2 =
+      2 * (slope(n1) - row(grid[height]) * (grid.mass() * n1 + force / 2)) / row(grid[width]);
   const Array weights = at == 1 ? Array(Vector::Unit(n, n - 1)) : grid.interpolation(at);
   const auto here = [&](const Array& field) { return (weights * field).sum(); };
   const double over_r2 = square(at / grid.radius());
-  return {here(Z), here(A) * over_r2, here(A_v + row(grid[f]) * force / 4) * over_r2, here(n1), here(n2)};
+  return {here(Z), here(A) * over_r2, here(A_v + row(grid[f]) * force / 4) * over_r2, here(n1),
+          here(n2)};
 }
 
 double WaveEquation::news(const double* state) const {
@@ -114,14 +125,16 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
     grid.derivative(jets[order], slope);
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
-      jets[order + 1][i] = 4 * M * (grid[height][i] * M * d_of_jet(i) + R * slope[i]) * grid[over_width][i];
+      jets[order + 1][i] =
+          4 * M * (grid[height][i] * M * d_of_jet(i) + R * slope[i]) * grid[over_width][i];
     }
   };
   const auto raise_d = [&](int order, auto n_of_jet) {
     grid.derivative(jets[-order], slope);
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
-      jets[-order - 1][i] = (grid[width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) * grid[over_height][i] / M;
+      jets[-order - 1][i] =
+          (grid[width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) * grid[over_height][i] / M;
     }
   };
   const auto s = [&](int i) { return 1 - grid[f][i]; };
@@ -130,11 +143,13 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
   raise_n(0, [&](int i) { return jets[-1][i]; });
   raise_n(1, dn);
   raise_n(2, [&](int i) {
-    return 2 * s(i) * dn(i) - 2 * jets[2][i] - U[i] * jets[1][i] - square(s(i)) * U_s[i] * jets[0][i];
+    return 2 * s(i) * dn(i) - 2 * jets[2][i] - U[i] * jets[1][i] -
+           square(s(i)) * U_s[i] * jets[0][i];
   });
   raise_d(1, nd);
   raise_d(2, [&](int i) {
-    return nd(i) - 4 * s(i) * jets[-2][i] + (2 * grid[f][i] - U[i]) * jets[-1][i] + grid[f][i] * U_s[i] * jets[0][i];
+    return nd(i) - 4 * s(i) * jets[-2][i] + (2 * grid[f][i] - U[i]) * jets[-1][i] +
+           grid[f][i] * U_s[i] * jets[0][i];
   });
   jets.surface = jets.at_node(n - 1);
 }
@@ -146,7 +161,8 @@ Vector WaveEquation::stationary(const double* source, std::optional<double> surf
   const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   // Z_v = 0 gives A, and A_v = 0 is then an equation for Z.
   const Matrix to_A = diagonal(-grid.array(f) * grid.radius() / 2) * grid.derivative();
-  Matrix system = diagonal(grid.array(y)) * (diagonal(grid.array(sigma)) * grid.derivative() * to_A + 2 * to_A);
+  Matrix system =
+      diagonal(grid.array(y)) * (diagonal(grid.array(sigma)) * grid.derivative() * to_A + 2 * to_A);
   system.diagonal() += Eigen::Map<const Vector>(potential_[0], n) / 2;
   Vector right = -Eigen::Map<const Vector>(source, n) / 2;
   if (surface_value) {

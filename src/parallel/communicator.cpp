@@ -11,7 +11,8 @@
 // MPI's default error handler ends the job, so its calls need no checks.
 namespace tartini::parallel {
 
-Session::Session(std::vector<std::string> petsc_arguments) : arguments_(std::move(petsc_arguments)) {
+Session::Session(std::vector<std::string> petsc_arguments)
+    : arguments_(std::move(petsc_arguments)) {
   for (std::string& argument : arguments_) {
     pointers_.push_back(argument.data());
   }
@@ -26,7 +27,8 @@ Session::~Session() { static_cast<void>(PetscFinalize()); }
 
 void check_petsc(int status) {
   if (status != 0) {
-    throw EvolutionError("PETSc failed with error " + std::to_string(status) + "; its message is above");
+    throw EvolutionError("PETSc failed with error " + std::to_string(status) +
+                         "; its message is above");
   }
 }
 
@@ -50,7 +52,8 @@ int Communicator::ranks_on_node() const {
 void Communicator::broadcast_bytes(void* data, std::size_t bytes, int root) const {
   constexpr std::size_t piece = 1U << 30U;
   for (std::size_t done = 0; done < bytes; done += piece) {
-    MPI_Bcast(static_cast<char*>(data) + done, static_cast<int>(std::min(piece, bytes - done)), MPI_BYTE, root, comm_);
+    MPI_Bcast(static_cast<char*>(data) + done, static_cast<int>(std::min(piece, bytes - done)),
+              MPI_BYTE, root, comm_);
   }
 }
 
@@ -66,7 +69,8 @@ std::vector<std::byte> Communicator::gather_bytes(std::span<const std::byte> val
   std::vector<int> starts(sizes.size() + 1);
   std::partial_sum(sizes.begin(), sizes.end(), starts.begin() + 1);
   std::vector<std::byte> all(starts.back());
-  MPI_Gatherv(values.data(), own, MPI_BYTE, all.data(), sizes.data(), starts.data(), MPI_BYTE, 0, comm_);
+  MPI_Gatherv(values.data(), own, MPI_BYTE, all.data(), sizes.data(), starts.data(), MPI_BYTE, 0,
+              comm_);
   return all;
 }
 

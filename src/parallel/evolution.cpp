@@ -17,7 +17,11 @@ PetscErrorCode right_hand_side(TS /*stepper*/, PetscReal t, Vec state, Vec rate,
 
 Evolution::Evolution(const Communicator& world, const Plan& plan, const Partition& partition,
                      const linear::History& history, const linear::Resolution& resolution)
-    : world_(world), plan_(&plan), partition_(&partition), history_(&history), resolution_(resolution) {}
+    : world_(world),
+      plan_(&plan),
+      partition_(&partition),
+      history_(&history),
+      resolution_(resolution) {}
 
 Evolution::~Evolution() {
   if (std::uncaught_exceptions() == 0) {  // destruction is collective
@@ -47,7 +51,7 @@ void Evolution::adopt(std::unique_ptr<System> system, Vector state) {
   check_petsc(TSSetRHSFunction(stepper_, nullptr, right_hand_side, system_.get()));
   check_petsc(TSSetSolution(stepper_, vector_));
   check_petsc(TSSetExactFinalTime(stepper_, TS_EXACTFINALTIME_STEPOVER));
-  check_petsc(TSSetMaxTime(stepper_, PETSC_MAX_REAL));
+  check_petsc(TSSetMaxTime(stepper_, PETSC_MAX_REAL / 2));
   check_petsc(TSSetFromOptions(stepper_));
   TSAdapt control = nullptr;
   check_petsc(TSGetAdapt(stepper_, &control));
@@ -61,7 +65,8 @@ void Evolution::start() {
   adopt(std::move(system), std::move(state));
 }
 
-void Evolution::restore(linear::Phase phase, const std::function<void(int, std::span<double>)>& read) {
+void Evolution::restore(linear::Phase phase,
+                        const std::function<void(int, std::span<double>)>& read) {
   auto system = make_system(phase);
   Vector state(system->size());
   world_.together([&] {
@@ -85,7 +90,8 @@ void Evolution::enter(linear::Phase phase, double t) {
       const linear::Field field = after.field(position);
       const Array x = edge + (1 - edge) * to.equations->domain().grid().x();
       state.segment(to.state + after[field], after.nodes) =
-          from.equations->domain().grid().interpolation(before.grid_l() + before.class_of(field), x) *
+          from.equations->domain().grid().interpolation(before.grid_l() + before.class_of(field),
+                                                        x) *
           state_.segment(from.state + before[field], before.nodes);
     }
     const int outside = after.size() - after.Z();

@@ -16,7 +16,8 @@ namespace {
 namespace cost {
 
 double sources(const Triple& triple) {
-  const int polar_parents = static_cast<int>(triple.hat.polar()) + static_cast<int>(triple.bar.polar());
+  const int polar_parents =
+      static_cast<int>(triple.hat.polar()) + static_cast<int>(triple.bar.polar());
   constexpr std::array<double, 3> to_polar{1.6, 1.9, 3.2};
   constexpr std::array<double, 3> to_axial{0.5, 1.2, 0.7};
   return (triple.daughter.polar() ? to_polar : to_axial).at(polar_parents);
@@ -192,7 +193,8 @@ std::vector<int> split_into_shards(std::span<const Triple> triples, int shards) 
   // Equal counts are coarser than `balance`, but do not depend on the table of costs, so a shard
   // and its checkpoints keep their rows when the table is measured again.
   std::vector<Job> jobs;
-  std::ranges::transform(triples, std::back_inserter(jobs), [](const Triple& triple) { return Job{triple}; });
+  std::ranges::transform(triples, std::back_inserter(jobs),
+                         [](const Triple& triple) { return Job{triple}; });
   const std::vector<int> order = z_order(jobs);
   std::vector<int> shard(triples.size());
   for (int k = 0; k < count(order); ++k) {

@@ -37,7 +37,9 @@ void cover(Plan& plan, Multipole mode) {
 void add_parents(Plan& plan, std::vector<Excitation> excitations) {
   std::ranges::stable_sort(excitations, {}, &Excitation::mode);
   for (const Excitation& excitation : excitations) {
-    const auto same = [&](const Plan::Parent& p) { return p.mode == excitation.mode && p.shape == excitation.shape; };
+    const auto same = [&](const Plan::Parent& p) {
+      return p.mode == excitation.mode && p.shape == excitation.shape;
+    };
     if (std::ranges::none_of(plan.parents, same)) {
       const int parent = count(plan.parents);
       plan.parents.push_back({excitation.mode, excitation.shape, count(plan.columns)});
@@ -53,7 +55,8 @@ void add_parents(Plan& plan, std::vector<Excitation> excitations) {
 Complex phase(const Plan::Column& column) { return column.imaginary ? i_unit : 1; }
 
 /// The coefficient of a parent column in each harmonic m.
-std::map<int, Complex> harmonics_of(const Plan& plan, int column, const std::vector<Excitation>& excitations) {
+std::map<int, Complex> harmonics_of(const Plan& plan, int column,
+                                    const std::vector<Excitation>& excitations) {
   std::map<int, Complex> coefficients;
   for (const auto& [mode, m, amplitude, shape] : excitations) {
     if (mode == plan.columns[column].mode && shape == plan.shape_of(column)) {
@@ -100,7 +103,9 @@ std::map<int, Sum> weights(const Triple& triple, const std::map<int, Complex>& h
   for (const auto& [m_hat, a] : hat) {
     for (const auto& [m_bar, b] : bar) {
       if (const int m = m_hat + m_bar; m >= 0) {
-        result[m].add(a * b * factor * angular::clebsch_gordan(triple.hat.l, m_hat, triple.bar.l, m_bar, triple.daughter.l));
+        result[m].add(
+            a * b * factor *
+            angular::clebsch_gordan(triple.hat.l, m_hat, triple.bar.l, m_bar, triple.daughter.l));
       }
     }
   }
@@ -112,9 +117,11 @@ void add_second_order(Plan& plan, const std::vector<std::map<int, Complex>>& har
   std::map<Triple, std::vector<Plan::Term>> terms;
   for (int hat = 0; hat < count(harmonics); ++hat) {
     for (int bar = hat; bar < count(harmonics); ++bar) {
-      for (const Triple& triple : angular::triples(plan.columns[hat].mode, plan.columns[bar].mode, hat == bar)) {
+      for (const Triple& triple :
+           angular::triples(plan.columns[hat].mode, plan.columns[bar].mode, hat == bar)) {
         Plan::Term term{hat, bar, {}};
-        for (const auto& [m, weight] : weights(triple, harmonics[hat], harmonics[bar], hat == bar ? 0.5 : 1)) {
+        for (const auto& [m, weight] :
+             weights(triple, harmonics[hat], harmonics[bar], hat == bar ? 0.5 : 1)) {
           daughters[{triple.daughter, m}].add_targets(plan, triple.daughter, weight.value(), term);
         }
         if (!term.targets.empty()) {
@@ -143,15 +150,19 @@ void add_second_order(Plan& plan, const std::vector<std::map<int, Complex>>& har
 }
 
 bool passes(const Survey& survey, const Triple& triple) {
-  const auto listed = [&](const Triple& t) { return std::ranges::count(survey.channels, t.channel()) > 0; };
+  const auto listed = [&](const Triple& t) {
+    return std::ranges::count(survey.channels, t.channel()) > 0;
+  };
   return triple.daughter.l >= survey.daughter_l_min && triple.daughter.l <= survey.daughter_l_max &&
-         (survey.channels.empty() || listed(triple) || listed({triple.bar, triple.hat, triple.daughter}));
+         (survey.channels.empty() || listed(triple) ||
+          listed({triple.bar, triple.hat, triple.daughter}));
 }
 
 void add_survey_row(Plan& plan, const Triple& triple, int row) {
   const auto columns_of = [&](Multipole mode) {
     const auto parent = std::ranges::find(plan.parents, mode, &Plan::Parent::mode);
-    return std::pair{parent->first_column, parent->first_column + (parent->shape.is_complex() ? 2 : 1)};
+    return std::pair{parent->first_column,
+                     parent->first_column + (parent->shape.is_complex() ? 2 : 1)};
   };
   const auto [hat_begin, hat_end] = columns_of(triple.hat);
   const auto [bar_begin, bar_end] = columns_of(triple.bar);
@@ -159,8 +170,10 @@ void add_survey_row(Plan& plan, const Triple& triple, int row) {
   DaughterColumns daughter;
   for (int hat = hat_begin; hat < hat_end; ++hat) {
     for (int bar = std::max(hat, bar_begin); bar < bar_end; ++bar) {
-      const Complex weight = phase(plan.columns[hat]) * phase(plan.columns[bar]) * (hat == bar ? 0.5 : 1);
-      daughter.add_targets(plan, triple.daughter, weight, coupling.terms.emplace_back(Plan::Term{hat, bar, {}}));
+      const Complex weight =
+          phase(plan.columns[hat]) * phase(plan.columns[bar]) * (hat == bar ? 0.5 : 1);
+      daughter.add_targets(plan, triple.daughter, weight,
+                           coupling.terms.emplace_back(Plan::Term{hat, bar, {}}));
     }
   }
   plan.couplings.push_back(coupling);
@@ -175,7 +188,8 @@ Plan plan_run(const std::vector<Excitation>& excitations, bool second_order) {
   std::vector<std::map<int, Complex>> harmonics;
   std::map<Harmonic, std::vector<Plan::Share>> first_order;
   for (int column = 0; column < count(plan.columns); ++column) {
-    for (const auto& [m, coefficient] : harmonics.emplace_back(harmonics_of(plan, column, excitations))) {
+    for (const auto& [m, coefficient] :
+         harmonics.emplace_back(harmonics_of(plan, column, excitations))) {
       first_order[{plan.columns[column].mode, m}].push_back({column, coefficient});
     }
   }
@@ -197,13 +211,15 @@ Plan plan_survey(const Survey& survey) {
   add_parents(plan, survey.parents);
   std::vector<Triple> rows;
   for (auto hat = plan.parents.begin(); hat != plan.parents.end(); ++hat) {
-    Plan::Component& component = plan.components.emplace_back(Plan::Component{1, hat->mode, 0, {{hat->first_column, 1}}});
+    Plan::Component& component =
+        plan.components.emplace_back(Plan::Component{1, hat->mode, 0, {{hat->first_column, 1}}});
     cover(plan, hat->mode);
     if (hat->shape.is_complex()) {
       component.shares.push_back({hat->first_column + 1, i_unit});
     }
     for (auto bar = hat; bar != plan.parents.end(); ++bar) {
-      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, hat == bar), std::back_inserter(rows),
+      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, hat == bar),
+                           std::back_inserter(rows),
                            [&](const Triple& triple) { return passes(survey, triple); });
     }
   }

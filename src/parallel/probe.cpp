@@ -29,7 +29,8 @@ void Probe::set_slice(System& system, const Vector& state, double t) {
       equations.fields(state_ + column.state, fields_.emplace_back(equations.layout().nodes));
     }
     if (column.forcing < 0) {
-      equations.null_jets(state_ + column.state, jets_.emplace_back(system.slice().exterior().size()));
+      equations.null_jets(state_ + column.state,
+                          jets_.emplace_back(system.slice().exterior().size()));
     }
   }
 }
@@ -55,16 +56,19 @@ waveform::Event Probe::interior(double x, double theta, double phi) const {
     const linear::Layout& layout = column.equations->layout();
     const spectral::Grid& grid = column.equations->domain().grid();
     const auto interpolate = [&](const double* row, int field_class) {
-      return (grid.interpolation(layout.grid_l() + field_class, position) * Eigen::Map<const Vector>(row, layout.nodes))[0];
+      return (grid.interpolation(layout.grid_l() + field_class, position) *
+              Eigen::Map<const Vector>(row, layout.nodes))[0];
     };
-    const auto at = [&](Field field) { return interpolate(fields_[column.id](field), layout.class_of(field)); };
+    const auto at = [&](Field field) {
+      return interpolate(fields_[column.id](field), layout.class_of(field));
+    };
     auto own = values.col(column.id);
     if (layout.mode.polar()) {
       const double* forcing = system_->forcing(column);
       const int eta_row = column.equations->forcing_layout()[linear::PolarRow::eta];
       const double eta = forcing == nullptr ? 0 : interpolate(forcing + eta_row, 0);
-      own << at(Field::phi) - 2 * eta, -at(Field::psi), at(Field::phi), at(Field::K), 0, 0, at(Field::g),
-          at(Field::alpha), 0, at(Field::xi), at(Field::D);
+      own << at(Field::phi) - 2 * eta, -at(Field::psi), at(Field::phi), at(Field::K), 0, 0,
+          at(Field::g), at(Field::alpha), 0, at(Field::xi), at(Field::D);
     } else {
       own[waveform::kappa_0] = -at(Field::delta);
       own[waveform::kappa_1] = at(Field::lambda);
@@ -74,7 +78,8 @@ waveform::Event Probe::interior(double x, double theta, double phi) const {
   background::Sampler sampler(slice.history(), slice.phase(), position);
   sampler.set_time(slice.time());
   const background::Point point = sampler.at(0);
-  waveform::Event event = waveform::interior_event(point, point.b / (1 - edge), harmonics(values), theta, phi);
+  waveform::Event event =
+      waveform::interior_event(point, point.b / (1 - edge), harmonics(values), theta, phi);
   if (const double exponent = slice.history().rough_exponent(); x == 1 && exponent != 0) {
     for (int order = static_cast<int>(exponent) + 1; order <= 2; ++order) {
       event.rho.orders.at(order) = not_a_number;  // this derivative of the density is infinite
@@ -96,21 +101,26 @@ waveform::Event Probe::exterior(double x, double theta, double phi) {
       values(waveform::kappa_0, column.id) = own[equations.layout().scalar()] / r;
       continue;
     }
-    const double* source = column.forcing < 0 ? no_source.data() : system_->forcing(column) + equations.forcing_layout().wave;
+    const double* source = column.forcing < 0
+                               ? no_source.data()
+                               : system_->forcing(column) + equations.forcing_layout().wave;
     const auto master = equations.wave().values_at(sigma, own + equations.layout().Z(), source);
-    values.col(column.id).head<6>() = metric_functions(linear::metric_of(equations.mode(), grid.mass(), r, master));
+    values.col(column.id).head<6>() =
+        metric_functions(linear::metric_of(equations.mode(), grid.mass(), r, master));
   }
 
   const Array weights = grid.interpolation(sigma);
   std::vector<linear::NullJets::Values> jets(jets_.size());
   for (int parent = 0; parent < count(jets); ++parent) {
     for (int k = 0; k < linear::NullJets::size; ++k) {
-      jets[parent].at(k) = (weights * Eigen::Map<const Array>(jets_[parent].rows[k], grid.size())).sum();
+      jets[parent].at(k) =
+          (weights * Eigen::Map<const Array>(jets_[parent].rows[k], grid.size())).sum();
     }
   }
   for (int k = 0; k < count(quadratic_); ++k) {
     for (const Plan::Term& term : plan_->couplings[k].terms) {
-      const auto part = metric_functions(quadratic_[k].at(grid.mass(), r, jets[term.hat], jets[term.bar]));
+      const auto part =
+          metric_functions(quadratic_[k].at(grid.mass(), r, jets[term.hat], jets[term.bar]));
       for (const auto& [column, weight] : term.targets) {
         values.col(column).head<6>() += weight * part;
       }

@@ -3,7 +3,8 @@
 namespace tartini::parallel {
 
 Reduction::Reduction(const Communicator& world, const Plan& plan, const Partition& partition,
-                     const std::vector<int>& daughters, const std::function<int(Multipole)>& block_size)
+                     const std::vector<int>& daughters,
+                     const std::function<int(Multipole)>& block_size)
     : starts_{0} {
   std::vector<int> start_on_owner(plan.columns.size());
   std::vector<int> filled(partition.ranks);
@@ -25,7 +26,8 @@ Reduction::Reduction(const Communicator& world, const Plan& plan, const Partitio
   }
   if (world.any(roots.empty() ? 0 : 1) != 0) {
     check_petsc(PetscSFCreate(world.get(), &forest_));
-    check_petsc(PetscSFSetGraph(forest_, owned_size_, count(roots), nullptr, PETSC_COPY_VALUES, roots.data(), PETSC_COPY_VALUES));
+    check_petsc(PetscSFSetGraph(forest_, owned_size_, count(roots), nullptr, PETSC_COPY_VALUES,
+                                roots.data(), PETSC_COPY_VALUES));
     check_petsc(PetscSFSetUp(forest_));
   }
 }

@@ -22,8 +22,18 @@ void require_few_enough(double legs) {
   if (!(legs < most_legs)) {
     throw InputError(fmt::format(
         "the run would need more than {:.0e} samples or {:.0e} steps; lower time.end, or raise "
-        "time.output_every or numerics.step", most_legs, most_legs * longest_leg));
+        "time.output_every or numerics.step",
+        most_legs, most_legs * longest_leg));
   }
+}
+
+/// The eigenvalues do not show this limit. With longer steps the method stays stable, but it turns
+/// any kink in the exterior into an error at the node at null infinity, where waves leave fastest.
+double stiffness_at_infinity(const linear::Exterior& exterior,
+                             const linear::Resolution& resolution) {
+  const double speed = exterior[linear::Exterior::lapse][0] * exterior.radius() /
+                       exterior[linear::Exterior::width][0];
+  return 0.55 * speed * resolution.stretch * square(resolution.exterior);
 }
 
 /// The stable step in each segment of the history.
@@ -47,6 +57,7 @@ std::vector<double> stable_steps(const linear::History& history, const Plan& pla
     const double length = segment.is_static() ? 0 : segment.end - segment.begin;
     for (const double fraction : {0.001, 0.5, 0.999}) {
       slice->set_time(segment.begin + fraction * length);
+      radius = std::max(radius, stiffness_at_infinity(slice->exterior(), resolution));
       for (const auto& equations : operators) {
         radius = std::max(radius, spectral_radius(*equations));
       }
@@ -68,7 +79,8 @@ Sampling choose_sampling(const linear::History& history, const Plan& plan, doubl
   // The fastest waves of a multipole l have about l periods in the time that light takes to circle
   // the star, or the hole that it may become.
   const double radius = history.globals(history.segments.front().phase, 0).radius;
-  const double smallest_orbit = history.is_static() ? std::max(radius, 5 * history.mass) : 5 * history.mass;
+  const double smallest_orbit =
+      history.is_static() ? std::max(radius, 5 * history.mass) : 5 * history.mass;
   double widest = smallest_orbit * std::min(plan.is_survey ? 0.1 : 0.05, 1.5 / plan.reach);
   bool radiates_early = false;
   for (const Plan::Parent& parent : plan.parents) {
@@ -82,7 +94,8 @@ Sampling choose_sampling(const linear::History& history, const Plan& plan, doubl
   require_few_enough(per_output * (1 + lead));
   Sampling sampling{output_every, static_cast<int>(per_output)};
   sampling.first = -static_cast<int>(std::floor(lead * per_output));
-  sampling.first_output = radiates_early ? sampling.first / sampling.per_output * sampling.per_output : 0;
+  sampling.first_output =
+      radiates_early ? sampling.first / sampling.per_output * sampling.per_output : 0;
   return sampling;
 }
 
@@ -99,13 +112,15 @@ double spectral_radius(linear::Operator& equations) {
 }
 
 std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
-                               std::span<const linear::Resolution> resolutions, const StepControl& control,
-                               const Sampling& sampling, double end) {
+                               std::span<const linear::Resolution> resolutions,
+                               const StepControl& control, const Sampling& sampling, double end) {
   std::vector<std::vector<double>> stable;
   for (const linear::Resolution& resolution : resolutions) {
     stable.push_back(stable_steps(history, plan, resolution));
   }
-  const auto index_of = [&](linear::Phase phase, double t) { return &history.segment(phase, t) - history.segments.data(); };
+  const auto index_of = [&](linear::Phase phase, double t) {
+    return &history.segment(phase, t) - history.segments.data();
+  };
   std::vector<Leg> legs;
   const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
     std::array<double, 2> steps{};
@@ -113,16 +128,22 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
       const double limit = *std::min_element(stable[k].begin() + index_of(phase, begin),
                                              stable[k].begin() + index_of(phase, finish) + 1);
       // The coarse run takes longer steps in any case, so that it sees their error too.
-      steps.at(k) = (finish - begin) / std::min(control.courant * limit, control.largest * (1 + 0.25 * k));
+      steps.at(k) =
+          (finish - begin) / std::min(control.courant * limit, control.largest * (1 + 0.25 * k));
     }
     const double pieces = std::max(1.0, std::ceil(steps[0] / longest_leg));
     require_few_enough(static_cast<double>(legs.size()) + pieces);
-    const auto per_piece = [&](double total) { return static_cast<int>(std::ceil(total / pieces * (1 - 1e-9))); };
+    const auto per_piece = [&](double total) {
+      return static_cast<int>(std::ceil(total / pieces * (1 - 1e-9)));
+    };
     for (int k = 1; k <= pieces; ++k) {
       const double from = k == 1 ? begin : legs.back().end;
       const bool is_last = k == pieces;
-      legs.push_back({phase, from, is_last ? finish : begin + k * (finish - begin) / pieces,
-                      {per_piece(steps[0]), per_piece(steps[1])}, ends_at_sample && is_last});
+      legs.push_back({phase,
+                      from,
+                      is_last ? finish : begin + k * (finish - begin) / pieces,
+                      {per_piece(steps[0]), per_piece(steps[1])},
+                      ends_at_sample && is_last});
     }
   };
 

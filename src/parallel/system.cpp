@@ -20,12 +20,15 @@ TARTINI_KERNEL void add_multiple(double weight, const double* values, int length
 }  // namespace
 
 System::System(const Communicator& world, const Plan& plan, const Partition& partition,
-               const linear::History& history, linear::Phase phase, const linear::Resolution& resolution)
+               const linear::History& history, linear::Phase phase,
+               const linear::Resolution& resolution)
     : world_(world), plan_(&plan), slice_(history, phase, resolution), workspace_(slice_) {
   const std::vector<int> daughters = choose_columns(partition);
-  forcing_reduction_.emplace(world, plan, partition, daughters,
-                             [&](Multipole mode) { return linear::ForcingLayout(slice_.layout(mode)).size; });
-  state_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) { return slice_.layout(mode).size(); });
+  forcing_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) {
+    return linear::ForcingLayout(slice_.layout(mode)).size;
+  });
+  state_reduction_.emplace(world, plan, partition, daughters,
+                           [&](Multipole mode) { return slice_.layout(mode).size(); });
   forcing_.resize(forcing_reduction_->size());
   for (Column& column : columns_) {
     if (plan.columns[column.id].parent < 0) {
@@ -65,7 +68,10 @@ std::vector<int> System::choose_columns(const Partition& partition) {
       } else {
         daughters.push_back(id);
       }
-      columns_.push_back({.id = id, .equations = &equations(plan_->columns[id].mode), .state = size_, .reported = owned});
+      columns_.push_back({.id = id,
+                          .equations = &equations(plan_->columns[id].mode),
+                          .state = size_,
+                          .reported = owned});
       size_ += columns_.back().equations->layout().size();
     } else if (needed.contains(id)) {
       foreign.push_back(id);
@@ -109,7 +115,8 @@ void System::accumulate(double t, const double* state, Sources::Detail detail) {
       scratch_.assign(length, 0.0);
       work.sources.evaluate(parents_[term.hat], parents_[term.bar], detail, scratch_.data());
       for (const Target& target : term.targets) {
-        add_multiple(target.weight, scratch_.data(), length, forcing_.data() + forcing_reduction_->start(target.slot));
+        add_multiple(target.weight, scratch_.data(), length,
+                     forcing_.data() + forcing_reduction_->start(target.slot));
       }
     }
   }
@@ -125,22 +132,17 @@ void System::rate(double t, const double* state, double* result) {
 
 std::vector<Observation> System::observe(double t, const double* state) {
   accumulate(t, state, Sources::Detail::everything);
-  const double R = slice_.exterior().radius();
   std::vector<Observation> observations;
   for (const Column& column : columns_) {
     if (!column.reported) {
       continue;
     }
     const double* own = state + column.state;
-    const linear::Layout& layout = column.equations->layout();
     const linear::Signal signal = column.equations->signal(own, forcing(column));
     const linear::Residuals residuals = column.equations->residuals(own, forcing(column));
-    const double outside = layout.mode.rotation()
-                               ? std::abs(own[layout.scalar()]) / square(R)
-                               : Eigen::Map<const Array>(own + layout.Z(), layout.exterior_nodes).abs().maxCoeff() / R;
-    observations.push_back({signal.strain, signal.news, residuals.worst_constraint, residuals.constraint_scale,
-                            residuals.junction.lpNorm<Eigen::Infinity>(), residuals.junction_scale,
-                            std::max(residuals.junction_scale, outside)});
+    observations.push_back({signal.strain, signal.news, residuals.worst_constraint,
+                            residuals.constraint_scale, residuals.worst_junction,
+                            residuals.junction_scale, column.equations->size(own)});
   }
   return observations;
 }
@@ -152,7 +154,8 @@ Vector System::initial_state() {
     std::vector<coupling::StartingParent> starts;
     for (int k = 0; k < count(parents_); ++k) {
       const Column& column = columns_[k];
-      linear::InitialMode data = linear::initial_mode(*column.equations, plan_->shape_of(column.id));
+      linear::InitialMode data =
+          linear::initial_mode(*column.equations, plan_->shape_of(column.id));
       data.state *= plan_->columns[column.id].imaginary ? Complex(0, -1) : 1;
       state.segment(column.state, data.state.size()) = data.state.real();
       starts.push_back({data, column.equations, &parents_[k]});
@@ -162,11 +165,14 @@ Vector System::initial_state() {
     for (Work& work : work_) {
       const auto& [hat, bar, daughter] = work.triple;
       for (const Term& term : work.terms) {
-        const auto how = coupling::convention(slice_.history(), hat, plan_->shape_of(columns_[term.hat].id), bar,
-                                              plan_->shape_of(columns_[term.bar].id));
-        const Vector part = solver.solve(how, work.sources, equations(daughter), starts[term.hat], starts[term.bar]);
+        const auto how =
+            coupling::convention(slice_.history(), hat, plan_->shape_of(columns_[term.hat].id), bar,
+                                 plan_->shape_of(columns_[term.bar].id));
+        const Vector part = solver.solve(how, work.sources, equations(daughter), starts[term.hat],
+                                         starts[term.bar]);
         for (const Target& target : term.targets) {
-          daughters.segment(state_reduction_->start(target.slot), part.size()) += target.weight * part;
+          daughters.segment(state_reduction_->start(target.slot), part.size()) +=
+              target.weight * part;
         }
         if (solver.was_resonant() && std::ranges::count(resonances_, work.triple) == 0) {
           resonances_.push_back(work.triple);

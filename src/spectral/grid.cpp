@@ -67,8 +67,9 @@ Matrix Grid::to_spectrum(int power) const {
 }
 
 Matrix Grid::high_pass(double surface_exponent) const {
-  Matrix modes = envelope(l_).matrix().asDiagonal() *
-                 jacobi_vandermonde(polynomial_.nodes(), surface_exponent, has_centre_ ? l_ - 0.5 : 0);
+  Matrix modes =
+      envelope(l_).matrix().asDiagonal() *
+      jacobi_vandermonde(polynomial_.nodes(), surface_exponent, has_centre_ ? l_ - 0.5 : 0);
   modes.colwise().normalize();
   const Array strength = Array::LinSpaced(size(), -1, 1).max(0).square();
   return modes * strength.matrix().asDiagonal() *

@@ -47,7 +47,8 @@ auto Factorisation<Scalar>::solve(const Dense& right) const -> Dense {
   const int n = count(pivots_);
   const auto columns = static_cast<int>(x.cols());
   const auto run = [&](auto routine) {
-    return routine(LAPACK_COL_MAJOR, 'N', n, columns, factors_.data(), n, pivots_.data(), x.data(), n);
+    return routine(LAPACK_COL_MAJOR, 'N', n, columns, factors_.data(), n, pivots_.data(), x.data(),
+                   n);
   };
   if constexpr (std::is_same_v<Scalar, double>) {
     require_success(run(LAPACKE_dgetrs), "a linear solve");

@@ -14,7 +14,8 @@ double direction_element(int l, int m, int q, int other_l) {
   if (other_l > angular::max_multipole) {
     return 0;
   }
-  return std::sqrt((2.0 * l + 1) / (2 * other_l + 1)) * angular::clebsch_gordan(l, m, 1, q, other_l) *
+  return std::sqrt((2.0 * l + 1) / (2 * other_l + 1)) *
+         angular::clebsch_gordan(l, m, 1, q, other_l) *
          angular::clebsch_gordan(l, 2, 1, 0, other_l);
 }
 
@@ -45,17 +46,22 @@ Radiated radiated(const Waveform& waveform, double spacing) {
     const Array weights = quadrature_weights(count(series.news), spacing) / (16 * pi);
     const auto overlap = [&](int other_l, int other_m, const ComplexVector& own) -> Complex {
       const auto other = waveform.find({other_l, other_m});
-      return other == waveform.end() ? 0 : (weights * other->second.news.array().conjugate() * own.array()).sum();
+      return other == waveform.end()
+                 ? 0
+                 : (weights * other->second.news.array().conjugate() * own.array()).sum();
     };
     total.energy += energy(series.news, spacing);
     const auto ladder = [&](int step) {
       return std::sqrt((l - step * m) * (l + step * m + 1.0)) * overlap(l, m + step, series.strain);
     };
-    total.angular_momentum += Eigen::Vector3d((ladder(1) + ladder(-1)).imag() / 2, (ladder(-1) - ladder(1)).real() / 2,
-                                              m * overlap(l, m, series.strain).imag());
+    total.angular_momentum +=
+        Eigen::Vector3d((ladder(1) + ladder(-1)).imag() / 2, (ladder(-1) - ladder(1)).real() / 2,
+                        m * overlap(l, m, series.strain).imag());
     for (int other_l = std::max(2, l - 1); other_l <= l + 1; ++other_l) {
-      const Complex sideways = -std::sqrt(2.0) * direction_element(l, m, 1, other_l) * overlap(other_l, m + 1, series.news);
-      const double upwards = direction_element(l, m, 0, other_l) * overlap(other_l, m, series.news).real();
+      const Complex sideways = -std::sqrt(2.0) * direction_element(l, m, 1, other_l) *
+                               overlap(other_l, m + 1, series.news);
+      const double upwards =
+          direction_element(l, m, 0, other_l) * overlap(other_l, m, series.news).real();
       total.momentum += Eigen::Vector3d(sideways.real(), sideways.imag(), upwards);
     }
   }
@@ -63,7 +69,8 @@ Radiated radiated(const Waveform& waveform, double spacing) {
 }
 
 double dominant_frequency(const ComplexVector& news, double spacing) {
-  const auto n = static_cast<int>(std::bit_ceil(8 * static_cast<unsigned>(std::max(count(news), 1))));
+  const auto n =
+      static_cast<int>(std::bit_ceil(8 * static_cast<unsigned>(std::max(count(news), 1))));
   ComplexVector padded = ComplexVector::Zero(n);
   padded.head(news.size()) = news;
   ComplexVector spectrum(n);

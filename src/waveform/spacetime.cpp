@@ -70,7 +70,8 @@ Tensor perturbation(const Sums& sums, double r) {
   }
   for (int A = 0; A < 2; ++A) {
     for (int B = 0; B < 2; ++B) {
-      h.at(A).at(B) = sums.at(K_00 + A + B).scalar + h.at(A)[2] * h.at(B)[2] + h.at(A)[3] * h.at(B)[3];
+      h.at(A).at(B) =
+          sums.at(K_00 + A + B).scalar + h.at(A)[2] * h.at(B)[2] + h.at(A)[3] * h.at(B)[3];
     }
   }
   return h;
@@ -87,7 +88,8 @@ Covector to_coordinates(const Covector& in_frame, const Eigen::Matrix4d& vectors
   return result;
 }
 
-Tensor metric_in_coordinates(Tensor h, const Eigen::Matrix4d& background, const Eigen::Matrix4d& vectors) {
+Tensor metric_in_coordinates(Tensor h, const Eigen::Matrix4d& background,
+                             const Eigen::Matrix4d& vectors) {
   Tensor mixed;
   for (int a = 0; a < 4; ++a) {
     for (int b = 0; b < 4; ++b) {
@@ -120,12 +122,13 @@ Expansion norm(const Covector& v, const Tensor& h) {
 
 }  // namespace
 
-Event interior_event(const background::Point& background, double b, std::span<const Harmonic> harmonics,
-                     double theta, double phi) {
+Event interior_event(const background::Point& background, double b,
+                     std::span<const Harmonic> harmonics, double theta, double phi) {
   const background::Point& at = background;
   const Sums sums = sum_harmonics(harmonics, theta, phi);
   const Tensor h = perturbation(sums, at.r);
-  const Eigen::Matrix4d vectors = Eigen::Vector4d(at.a, b, at.r, at.r * std::sin(theta)).asDiagonal();
+  const Eigen::Matrix4d vectors =
+      Eigen::Vector4d(at.a, b, at.r, at.r * std::sin(theta)).asDiagonal();
   Event event;
   event.metric = metric_in_coordinates(h, Eigen::Vector4d(-1, 1, 1, 1).asDiagonal(), vectors);
 
@@ -135,8 +138,9 @@ Event interior_event(const background::Point& background, double b, std::span<co
   const double w_1 = at.rho_1 - at.w * at.nu;
   const Expansion H = compression * (compression * (at.e * at.c2 / 2) - shift * at.c2_1() + at.c2) +
                       depth * (depth * (-at.nu_1 / 2) + at.nu);
-  const Expansion drho = compression * (compression * (at.w * (1 + at.c2) / 2) - shift * w_1 + at.w) +
-                         depth * (depth * (at.rho_2 / 2) - at.rho_1);
+  const Expansion drho =
+      compression * (compression * (at.w * (1 + at.c2) / 2) - shift * w_1 + at.w) +
+      depth * (depth * (at.rho_2 / 2) - at.rho_1);
   event.rho = drho + at.rho;
   event.p = H * ((drho + H * at.w) * 0.5 + at.w) - shift * compression * (at.w * at.A / 2) + at.p();
 
@@ -167,10 +171,12 @@ Event exterior_event(double mass, const background::Globals& globals, double x,
 
   // A displacement (dv, dr) is dv l + (f dv / 2 - dr) N.
   Eigen::Matrix4d vectors = Eigen::Vector4d(0, 0, r, r * std::sin(theta)).asDiagonal();
-  vectors.topLeftCorner<2, 2>() << v_t, f * v_t / 2 - r_t, v_x, -(8 * mass * mass + R * (R + 4 * mass) * f) / (2 * R);
+  vectors.topLeftCorner<2, 2>() << v_t, f * v_t / 2 - r_t, v_x,
+      -(8 * mass * mass + R * (R + 4 * mass) * f) / (2 * R);
   Eigen::Matrix4d frame_metric = Eigen::Vector4d(0, 0, 1, 1).asDiagonal();
   frame_metric(0, 1) = frame_metric(1, 0) = -1;
-  return {metric_in_coordinates(perturbation(sum_harmonics(harmonics, theta, phi), r), frame_metric, vectors)};
+  return {metric_in_coordinates(perturbation(sum_harmonics(harmonics, theta, phi), r), frame_metric,
+                                vectors)};
 }
 
 }  // namespace tartini::waveform

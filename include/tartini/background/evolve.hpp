@@ -7,9 +7,10 @@ namespace tartini::background {
 
 /// Evolves a star until its slices reach the retarded time `end`, or a black hole has formed.
 ///
-/// The grid is refined as the star steepens, and the segments are shortened as it speeds up, to keep
-/// the error well below `tolerance`. Nothing depends on `end`, so a longer history starts with the
-/// same segments. If a shock or a singularity intervenes, the history stops before it, and says why.
+/// The grid is refined as the star steepens, and the segments are shortened as it speeds up, to
+/// keep the error well below `tolerance`. Nothing depends on `end`, so a longer history starts with
+/// the same segments. If a shock or a singularity intervenes, the history stops before it, and says
+/// why.
 History evolve(const Star& star, double end, double tolerance);
 
 }  // namespace tartini::background

@@ -19,9 +19,30 @@ enum class Phase {
 
 /// The coefficients of the perturbation equations. The metric is
 /// -a^2 dt^2 + b^2 (dx + shift dt)^2 + r^2 dOmega^2 in the grid's coordinate x, where the shift
-/// is zero unless the star is excised. The other names are those of tools/derivation/fluid_frame.py.
+/// is zero unless the star is excised. The other names are those of
+/// tools/derivation/fluid_frame.py.
 enum class Quantity {
-  r, m, U, W, mu, nu, rho, w, c2, e, A, A_D, mu_1, mu_2, nu_1, rho_1, rho_2, A_1, a, b, shift,
+  r,
+  m,
+  U,
+  W,
+  mu,
+  nu,
+  rho,
+  w,
+  c2,
+  e,
+  A,
+  A_D,
+  mu_1,
+  mu_2,
+  nu_1,
+  rho_1,
+  rho_2,
+  A_1,
+  a,
+  b,
+  shift,
 };
 inline constexpr int quantities = static_cast<int>(Quantity::shift) + 1;
 

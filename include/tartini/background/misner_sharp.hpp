@@ -16,7 +16,8 @@ namespace tartini::background {
 /// linear in it and runs from the excision boundary to the surface.
 class MisnerSharp {
  public:
-  /// r, u, m, D and s at the nodes, then the advanced time of the surface and the excision boundary.
+  /// r, u, m, D and s at the nodes, then the advanced time of the surface and the excision
+  /// boundary.
   using State = Vector;
 
   MisnerSharp(const Star& star, Phase phase, int nodes);

@@ -7,7 +7,8 @@ namespace tartini::background {
 
 /// The background at one node. See Quantity.
 struct Point {
-  double r, m, U, W, mu, nu, rho, w, c2, e, A, A_D, mu_1, mu_2, nu_1, rho_1, rho_2, A_1, a, b, shift;
+  double r, m, U, W, mu, nu, rho, w, c2, e, A, A_D, mu_1, mu_2, nu_1, rho_1, rho_2, A_1, a, b,
+      shift;
 
   [[nodiscard]] double p() const { return w - rho; }
   /// The expansion of the fluid, and its prime.
@@ -37,8 +38,9 @@ class Sampler {
   [[nodiscard]] Point at(int i) const {
     using enum Quantity;
     const auto v = [&](Quantity quantity) { return values_[quantity][i]; };
-    return {v(r), v(m), v(U), v(W), v(mu), v(nu), v(rho), v(w), v(c2), v(e), v(A), v(A_D),
-            v(mu_1), v(mu_2), v(nu_1), v(rho_1), v(rho_2), v(A_1), v(a), v(b), v(shift)};
+    return {v(r),    v(m),     v(U),     v(W),   v(mu),  v(nu),   v(rho),
+            v(w),    v(c2),    v(e),     v(A),   v(A_D), v(mu_1), v(mu_2),
+            v(nu_1), v(rho_1), v(rho_2), v(A_1), v(a),   v(b),    v(shift)};
   }
   [[nodiscard]] Point surface() const { return at(size() - 1); }
 

@@ -14,7 +14,8 @@ namespace tartini::cli {
 /// Runs the program, MPI included, and returns its exit code.
 int main(int argc, char** argv);
 
-/// Runs a command on every rank, and reports its errors. One that only some ranks meet ends them all.
+/// Runs a command on every rank, and reports its errors. One that only some ranks meet ends them
+/// all.
 ExitCode guarded(const parallel::Communicator& world, const std::function<ExitCode()>& command);
 
 /// The input file, and the --set options that change it.

@@ -17,6 +17,7 @@ double disk_space(const io::Job& job);
 double wall_seconds(const io::Job& job, const parallel::Partition& partition);
 
 /// Throws InputError if the job does not fit into this machine's memory, or into the free space.
-void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node, double free_bytes);
+void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node,
+                  double free_bytes);
 
 }  // namespace tartini::cli

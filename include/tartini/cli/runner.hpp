@@ -10,7 +10,8 @@ namespace tartini::cli {
 class Runner {
  public:
   /// The arguments must outlive the runner.
-  Runner(const parallel::Communicator& world, io::Job& job, const parallel::Partition& partition, const io::Directory& directory);
+  Runner(const parallel::Communicator& world, io::Job& job, const parallel::Partition& partition,
+         const io::Directory& directory);
 
   /// Makes the initial data. It writes nothing.
   void start();

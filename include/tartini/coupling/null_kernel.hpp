@@ -9,8 +9,8 @@ namespace tartini::coupling {
 
 using linear::NullJets;
 
-/// All outputs of an exterior table, for one triple. With the multipoles folded in, each coefficient
-/// is a polynomial in sigma = 2M/r over one common denominator.
+/// All outputs of an exterior table, for one triple. With the multipoles folded in, each
+/// coefficient is a polynomial in sigma = 2M/r over one common denominator.
 class NullKernel {
  public:
   NullKernel() = default;
@@ -18,10 +18,11 @@ class NullKernel {
   NullKernel(const Table& table, const Triple& triple, std::span<const std::string_view> outputs);
 
   /// Writes each output at one value of sigma.
-  void at_point(double sigma, const NullJets::Values& hat, const NullJets::Values& bar, double* result);
+  void at_point(double sigma, const NullJets::Values& hat, const NullJets::Values& bar,
+                double* result);
   /// Writes the only output, times a factor, at the nodes of the exterior.
-  void on_grid(const linear::Exterior& exterior, const NullJets& hat, const NullJets& bar, double factor,
-               double* result);
+  void on_grid(const linear::Exterior& exterior, const NullJets& hat, const NullJets& bar,
+               double factor, double* result);
 
  private:
   struct Factors {
@@ -31,8 +32,8 @@ class NullKernel {
   /// sigma and the three z, in the order of Variable.
   [[nodiscard]] std::array<double, 4> variables(double sigma) const;
 
-  std::array<double, 3> n_{};          // (l - 1)(l + 2) of each mode
-  std::array<int, 4> denominator_{};   // the exponents of `variables`
+  std::array<double, 3> n_{};         // (l - 1)(l + 2) of each mode
+  std::array<int, 4> denominator_{};  // the exponents of `variables`
   int outputs_ = 0;
   int degree_ = 0;
   std::vector<Factors> products_;

@@ -35,7 +35,8 @@ class Workspace {
 class QuadraticMetric {
  public:
   explicit QuadraticMetric(const Triple& triple);
-  linear::NullMetric at(double mass, double r, const NullJets::Values& hat, const NullJets::Values& bar);
+  linear::NullMetric at(double mass, double r, const NullJets::Values& hat,
+                        const NullJets::Values& bar);
 
  private:
   Oriented oriented_;
@@ -55,13 +56,15 @@ class Sources {
     rates,       ///< what the evolution needs
     everything,  ///< also what diagnostics and initial data need
   };
-  /// Writes the forcing, for parents that have been updated, over zeros in the daughter's ForcingLayout.
+  /// Writes the forcing, for parents that have been updated, over zeros in the daughter's
+  /// ForcingLayout.
   void evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing);
 
  private:
   void build_interior(const Triple& triple);
   void add_interior(const Rows& first, const Rows& second, Detail detail, double* forcing);
-  void add_rough_correction(const Domain& domain, const Rows& first, const Rows& second, double* forcing);
+  void add_rough_correction(const Domain& domain, const Rows& first, const Rows& second,
+                            double* forcing);
 
   Workspace* workspace_;
   Oriented oriented_;

@@ -28,14 +28,17 @@ struct Checkpoint {
 using Evolutions = std::vector<std::unique_ptr<parallel::Evolution>>;
 
 /// Collective. The root writes, and `progress` is needed only there. The checkpoint before is kept.
-void write_checkpoint(const parallel::Communicator& world, const Directory& directory, const Job& job,
-                      const parallel::Partition& partition, const Progress& progress, const Evolutions& evolutions);
+void write_checkpoint(const parallel::Communicator& world, const Directory& directory,
+                      const Job& job, const parallel::Partition& partition,
+                      const Progress& progress, const Evolutions& evolutions);
 
 /// The newest checkpoint that is intact, together with its part of the sample log. Adds a line to
 /// `remarks` for each that is not. Throws FileError if there are some and none is.
-std::optional<Checkpoint> find_checkpoint(const Directory& directory, std::vector<std::string>& remarks);
+std::optional<Checkpoint> find_checkpoint(const Directory& directory,
+                                          std::vector<std::string>& remarks);
 
 /// Collective. Every rank reads its own columns.
-void read_states(const parallel::Communicator& world, const Path& path, linear::Phase phase, const Evolutions& evolutions);
+void read_states(const parallel::Communicator& world, const Path& path, linear::Phase phase,
+                 const Evolutions& evolutions);
 
 }  // namespace tartini::io

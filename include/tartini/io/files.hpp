@@ -30,7 +30,8 @@ class File {
   /// Returns once the contents are on the disk.
   void sync();
   /// The CRC-32 of a stretch of the file, continued from that of what came before it.
-  [[nodiscard]] std::uint32_t checksum(std::int64_t begin, std::int64_t end, std::uint32_t before = 0) const;
+  [[nodiscard]] std::uint32_t checksum(std::int64_t begin, std::int64_t end,
+                                       std::uint32_t before = 0) const;
 
   enum class Lock { taken, held_by_another, unsupported };
   /// The system releases the lock when this process ends, however it does.
@@ -45,7 +46,8 @@ std::uint32_t checksum(std::span<const std::byte> bytes, std::uint32_t before = 
 
 /// Has `write` make a file under a temporary name, syncs it, and renames it. A reader, or a crash,
 /// finds either the old file or the new one. If `keep_as` is given, the old one moves there.
-void replace_file(const Path& path, const std::function<void(const Path& temporary)>& write, const Path& keep_as = {});
+void replace_file(const Path& path, const std::function<void(const Path& temporary)>& write,
+                  const Path& keep_as = {});
 
 void replace_text_file(const Path& path, std::string_view text);
 

@@ -36,7 +36,8 @@ template <typename T>
 Handle stored_type();
 
 /// An HDF5 file that one process reads or writes. Every failure is a FileError. The file is not
-/// locked, because locks fail on some cluster file systems, and a new file is always renamed into place.
+/// locked, because locks fail on some cluster file systems, and a new file is always renamed into
+/// place.
 class Hdf5File {
  public:
   /// `header_bytes` at the start of the file are left to the caller.
@@ -51,7 +52,8 @@ class Hdf5File {
 
   void create_group(const std::string& name);
   /// Groups on the way are created.
-  void create_dataset(const std::string& name, const Handle& type, const std::vector<hsize_t>& shape, const std::string& unit);
+  void create_dataset(const std::string& name, const Handle& type,
+                      const std::vector<hsize_t>& shape, const std::string& unit);
   void copy_from(const Hdf5File& other, const std::string& name);
 
   /// Writes or reads whole rows, from the given index of the first dimension on.
@@ -99,9 +101,12 @@ class Hdf5File {
   hid_t check(hid_t status) const;
   [[nodiscard]] Handle own(hid_t id) const { return Handle(check(id)); }
   [[nodiscard]] Handle link_options() const;
-  void transfer(const std::string& name, const Handle& type, std::int64_t first, std::size_t size, const void* from, void* to) const;
-  void write_attribute(const std::string& object, const std::string& name, const Handle& type, const void* value);
-  void read_attribute(const std::string& object, const std::string& name, const Handle& type, void* value) const;
+  void transfer(const std::string& name, const Handle& type, std::int64_t first, std::size_t size,
+                const void* from, void* to) const;
+  void write_attribute(const std::string& object, const std::string& name, const Handle& type,
+                       const void* value);
+  void read_attribute(const std::string& object, const std::string& name, const Handle& type,
+                      void* value) const;
 
   Path path_;
   bool is_writing_;

@@ -33,8 +33,9 @@ struct Job {
     return std::ranges::count(legs, true, &parallel::Leg::ends_at_sample) < samples();
   }
   [[nodiscard]] std::int64_t steps() const {
-    return std::accumulate(legs.begin(), legs.end(), std::int64_t{0},
-                           [](std::int64_t sum, const parallel::Leg& leg) { return sum + leg.steps[0]; });
+    return std::accumulate(
+        legs.begin(), legs.end(), std::int64_t{0},
+        [](std::int64_t sum, const parallel::Leg& leg) { return sum + leg.steps[0]; });
   }
 };
 

@@ -7,7 +7,8 @@ namespace tartini::io {
 /// The finished shards of one survey.
 class Shards {
  public:
-  /// Throws InputError, naming them, if some are missing, unfinished, repeated or of another survey.
+  /// Throws InputError, naming them, if some are missing, unfinished, repeated or of another
+  /// survey.
   explicit Shards(const std::vector<Path>& folders);
 
   /// Writes the results that an unsplit survey would have, and returns their summary.

@@ -21,7 +21,8 @@ struct Status {
 
 /// Builds the results from the samples so far, and returns the summary. result.h5 is renamed into
 /// place last, so a complete one vouches for the other files.
-Json write_results(const Directory& directory, const Job& job, const SampleLog& log, const Status& status);
+Json write_results(const Directory& directory, const Job& job, const SampleLog& log,
+                   const Status& status);
 
 /// What a result file says of itself.
 struct StoredResult {
@@ -33,10 +34,14 @@ StoredResult read_result(const Hdf5File& file, const Path& path);
 
 // The parts of write_results.
 
-/// Has `fill` write the datasets and complete the summary, then adds the attributes and publishes both.
-void publish(const Directory& directory, const Settings& settings, Json& summary, const std::function<void(Hdf5File&)>& fill);
-void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range, int order, const Diagnostics& diagnostics);
+/// Has `fill` write the datasets and complete the summary, then adds the attributes and publishes
+/// both.
+void publish(const Directory& directory, const Settings& settings, Json& summary,
+             const std::function<void(Hdf5File&)>& fill);
+void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range, int order,
+                       const Diagnostics& diagnostics);
 void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summary);
-void write_survey(Hdf5File& file, const Directory& directory, const Job& job, const SampleLog& log, Json& summary);
+void write_survey(Hdf5File& file, const Directory& directory, const Job& job, const SampleLog& log,
+                  Json& summary);
 
 }  // namespace tartini::io

@@ -38,7 +38,9 @@ struct Section {
   }
   [[nodiscard]] double real(std::string_view key) const { return get<double>(key); }
   [[nodiscard]] int integer(std::string_view key) const { return get<int>(key); }
-  [[nodiscard]] const std::string& text(std::string_view key) const { return get<std::string>(key); }
+  [[nodiscard]] const std::string& text(std::string_view key) const {
+    return get<std::string>(key);
+  }
 
   /// An error that names the file, the line and the key. The message should end with the cure.
   [[nodiscard]] InputError error(std::string_view key, const std::string& message) const;
@@ -60,7 +62,8 @@ class Settings {
   /// first. Throws InputError.
   static Settings parse(const std::string& text, const std::string& file_name,
                         const std::vector<std::string>& overrides = {});
-  static Settings read(const std::filesystem::path& file, const std::vector<std::string>& overrides = {});
+  static Settings read(const std::filesystem::path& file,
+                       const std::vector<std::string>& overrides = {});
 
   /// Any section but "mode". [eos] and [survey] are empty unless they are given.
   const Section& operator[](std::string_view name) const;
@@ -71,7 +74,8 @@ class Settings {
 
   /// The first key, as "section.key", that differs between two inputs, with both its values. Keys
   /// that may change on a resume, and the given one, are passed over.
-  [[nodiscard]] std::optional<std::string> difference(const Settings& other, std::string_view ignored = {}) const;
+  [[nodiscard]] std::optional<std::string> difference(const Settings& other,
+                                                      std::string_view ignored = {}) const;
 
  private:
   /// Every value as TOML, by "section.key" or "mode.N.key".

@@ -24,6 +24,7 @@ template <>
 Handle stored_type<SurveyRow>();
 
 /// Writes the table to both files, and its totals and warnings to the summary.
-void write_survey_table(Hdf5File& file, const Directory& directory, const std::vector<SurveyRow>& rows, Json& summary);
+void write_survey_table(Hdf5File& file, const Directory& directory,
+                        const std::vector<SurveyRow>& rows, Json& summary);
 
 }  // namespace tartini::io

@@ -19,7 +19,8 @@ std::string find_section(std::string_view name, const std::string& origin);
 std::vector<Section> parse_sections(const std::string& text, const std::string& file_name);
 
 /// Sets a key from a value as TOML spells it. Text needs no quotes.
-void set_from_literal(Section& section, const Option& option, std::string_view literal, const std::string& origin);
+void set_from_literal(Section& section, const Option& option, std::string_view literal,
+                      const std::string& origin);
 
 std::string to_literal(const Value& value);
 

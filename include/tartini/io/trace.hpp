@@ -13,10 +13,16 @@ struct SampleRange {
   int stride;        ///< and takes every so many
 
   SampleRange(const Job& job, int made);
-  [[nodiscard]] int outputs() const { return samples > first_output ? (samples - first_output - 1) / stride + 1 : 0; }
+  [[nodiscard]] int outputs() const {
+    return samples > first_output ? (samples - first_output - 1) / stride + 1 : 0;
+  }
   /// The samples from the start of the waveform on.
-  [[nodiscard]] ComplexVector radiated(const ComplexVector& all) const { return all.tail(std::max(0, samples - first_output)); }
-  [[nodiscard]] ComplexVector output(const ComplexVector& all) const { return all(Eigen::seqN(first_output, outputs(), stride)); }
+  [[nodiscard]] ComplexVector radiated(const ComplexVector& all) const {
+    return all.tail(std::max(0, samples - first_output));
+  }
+  [[nodiscard]] ComplexVector output(const ComplexVector& all) const {
+    return all(Eigen::seqN(first_output, outputs(), stride));
+  }
 };
 
 /// The samples of a sum of components of the plan.
@@ -25,7 +31,8 @@ struct Trace {
   Array constraint, constraint_scale, junction, junction_scale, size;
 
   explicit Trace(int samples);
-  void add(const SampleLog::Block& block, const parallel::Plan::Component& component, Complex factor = 1);
+  void add(const SampleLog::Block& block, const parallel::Plan::Component& component,
+           Complex factor = 1);
 
   [[nodiscard]] Array error() const { return (strain - coarse_strain).array().abs(); }
 };

@@ -24,12 +24,13 @@ class DrivenResponse {
   [[nodiscard]] ComplexVector solve(const ComplexVector& forcing) const;
 
  private:
-  [[nodiscard]] ComplexVector solve_degenerate(const ComplexVector& forcing, const ComplexVector& rate) const;
+  [[nodiscard]] ComplexVector solve_degenerate(const ComplexVector& forcing,
+                                               const ComplexVector& rate) const;
 
   Operator* equations_;
   Complex exponent_;
   bool is_slow_;
-  ComplexMatrix shifted_;  // the exponent minus the operator
+  ComplexMatrix shifted_;                          // the exponent minus the operator
   std::optional<Factorisation<Complex>> factors_;  // absent if the exponent is real
   ComplexVector resonance_;
 };

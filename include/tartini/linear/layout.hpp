@@ -14,13 +14,34 @@ using angular::Parity;
 /// The perturbation variables. tools/derivation/first_order.py says what each means.
 enum class Field : std::uint8_t {
   // Polar: the evolved fields in the order of a state, then those that follow from them.
-  phi, psi, K, P, Q, alpha, xi, D, zeta, g, H, drho,
+  phi,
+  psi,
+  K,
+  P,
+  Q,
+  alpha,
+  xi,
+  D,
+  zeta,
+  g,
+  H,
+  drho,
   // Axial, likewise. A rotation evolves only Pi and beta.
-  delta, lambda, Pi, beta, G,
+  delta,
+  lambda,
+  Pi,
+  beta,
+  G,
   // Outside: the master function, and the constant of a rotation.
-  Psi, spin,
+  Psi,
+  spin,
   // Only in the tables of the linear operator and of the paper's variables.
-  one, chi, eta, gamma, omega, sigma,
+  one,
+  chi,
+  eta,
+  gamma,
+  omega,
+  sigma,
 };
 inline constexpr int interior_field_count = static_cast<int>(Field::G) + 1;
 
@@ -79,10 +100,25 @@ struct Layout {
 };
 
 /// The interior rows of a polar forcing. A field's name stands for what is added to its rate,
-/// constraint_f for what is added to f', and the others for the quadratic parts of those quantities.
-/// The rows from constraint_Q on are needed only for diagnostics and initial data.
+/// constraint_f for what is added to f', and the others for the quadratic parts of those
+/// quantities. The rows from constraint_Q on are needed only for diagnostics and initial data.
 enum class PolarRow {
-  phi, psi, K, P, Q, alpha, xi, D, zeta, eta, H, constraint_P, constraint_K, constraint_Q, drho, end
+  phi,
+  psi,
+  K,
+  P,
+  Q,
+  alpha,
+  xi,
+  D,
+  zeta,
+  eta,
+  H,
+  constraint_P,
+  constraint_K,
+  constraint_Q,
+  drho,
+  end
 };
 enum class AxialRow { delta, Pi, beta, constraint_Pi, end };
 
@@ -109,7 +145,8 @@ struct ForcingLayout {
 
   explicit ForcingLayout(const Layout& state)
       : stride(padded(state.nodes)),
-        wave(stride * (state.mode.polar() ? static_cast<int>(PolarRow::end) : static_cast<int>(AxialRow::end))),
+        wave(stride * (state.mode.polar() ? static_cast<int>(PolarRow::end)
+                                          : static_cast<int>(AxialRow::end))),
         scalars(wave + padded(state.exterior_nodes)),
         size(scalars + padded(static_cast<int>(Scalar::end))) {}
 

@@ -11,7 +11,9 @@ namespace tartini::linear {
 struct InteriorJets {
   static constexpr int depth = 3;
   static constexpr int size = depth * interior_field_count;
-  static constexpr int index(Field field, int primes = 0) { return depth * static_cast<int>(field) + primes; }
+  static constexpr int index(Field field, int primes = 0) {
+    return depth * static_cast<int>(field) + primes;
+  }
 
   explicit InteriorJets(int nodes) : rows(size, nodes) {}
   double* operator()(Field field, int primes = 0) { return rows[index(field, primes)]; }
@@ -27,6 +29,10 @@ struct Residuals {
   /// The largest of the constraints. Where the density is not analytic at the surface, the outer
   /// nodes of C_Q are left out, because its second derivative may be infinite there.
   double worst_constraint = 0;
+  /// The largest of the junction residuals, without that of phi + psi. That one differentiates Z
+  /// twice at its penalised node, where the Runge-Kutta method leaves an error that does not shrink
+  /// with the grids, only with the Courant factor. It vanishes if that of P - Q does at all times.
+  double worst_junction = 0;
   double constraint_scale = 0;  ///< the largest derivative in the constraints
   double junction_scale = 0;    ///< the largest of those fields
 };
@@ -64,6 +70,9 @@ class Operator {
   /// Empty where there is no star, and for a rotation.
   [[nodiscard]] Residuals residuals(const double* state, const double* forcing);
   [[nodiscard]] Signal signal(const double* state, const double* forcing);
+
+  /// The largest dimensionless metric perturbation, inside or outside, roughly.
+  [[nodiscard]] double size(const double* state) const;
 
   /// Writes the evolved fields and those that follow from them, except drho, without primes.
   virtual void fields(const double* state, InteriorJets& jets);

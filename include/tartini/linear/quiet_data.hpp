@@ -13,11 +13,11 @@ Vector unit_static_exterior(Operator& equations);
 
 /// Initial data with no free gravitational wave.
 ///
-/// The exterior is momentarily stationary, with a free multipole moment. Inside, the two fields that
-/// propagate are the lowest polynomials in r^2 that can meet it smoothly: two terms for chi = phi - K
-/// and three for psi, or two each for delta and lambda. The constraints give the other fields. The
-/// constants follow from the junction conditions and from the rates of those of the propagating
-/// fields. No such choice is unique, and matching more rates radiates more.
+/// The exterior is momentarily stationary, with a free multipole moment. Inside, the two fields
+/// that propagate are the lowest polynomials in r^2 that can meet it smoothly: two terms for chi =
+/// phi - K and three for psi, or two each for delta and lambda. The constraints give the other
+/// fields. The constants follow from the junction conditions and from the rates of those of the
+/// propagating fields. No such choice is unique, and matching more rates radiates more.
 class QuietData {
  public:
   explicit QuietData(Operator& equations);
@@ -26,10 +26,12 @@ class QuietData {
   [[nodiscard]] std::array<double, 3> times() const { return {0, -interval_, interval_}; }
 
   /// Adds the metric to a state that holds only the fluid variables.
-  [[nodiscard]] Vector complete(Vector state, const std::array<const double*, 3>& forcing = {}) const;
+  [[nodiscard]] Vector complete(Vector state,
+                                const std::array<const double*, 3>& forcing = {}) const;
 
  private:
-  [[nodiscard]] Matrix conditions(const Matrix& states, const std::array<const double*, 3>& forcing) const;
+  [[nodiscard]] Matrix conditions(const Matrix& states,
+                                  const std::array<const double*, 3>& forcing) const;
 
   Operator* equations_;
   double interval_;

@@ -55,12 +55,12 @@ class Exterior {
   /// The coefficients at one node.
   enum Row {
     sigma,
-    y,        ///< 1/r
-    f,        ///< 1 - 2M/r
-    lapse,    ///< dv/dt at fixed r
-    height,   ///< dv/dr along a slice
-    width,    ///< r^2 (2 - f height), which is finite at null infinity
-    drift,    ///< -d(sigma)/dt at fixed r: what the motion of the grid advects with
+    y,       ///< 1/r
+    f,       ///< 1 - 2M/r
+    lapse,   ///< dv/dt at fixed r
+    height,  ///< dv/dr along a slice
+    width,   ///< r^2 (2 - f height), which is finite at null infinity
+    drift,   ///< -d(sigma)/dt at fixed r: what the motion of the grid advects with
     over_height,
     over_width,
     rows
@@ -80,7 +80,9 @@ class Exterior {
   [[nodiscard]] Array array(Row row) const { return Eigen::Map<const Array>(rows_[row], size_); }
 
   /// d/d(sigma). The result needs a padded row.
-  void derivative(const double* values, double* result) const { fast_derivative_.apply(values, result); }
+  void derivative(const double* values, double* result) const {
+    fast_derivative_.apply(values, result);
+  }
   [[nodiscard]] const Matrix& derivative() const { return derivative_; }
   /// The reciprocal of the quadrature weight of the innermost node.
   [[nodiscard]] double penalty() const { return penalty_; }
@@ -118,7 +120,9 @@ class Slice {
   [[nodiscard]] Layout layout(Multipole mode) const { return {mode, resolution_, has_star()}; }
   [[nodiscard]] const Exterior& exterior() const { return exterior_; }
   /// The rate of advanced time per proper time of the surface.
-  [[nodiscard]] double v_dot() const { return exterior_.globals().advanced_rate / history_->surface_lapse; }
+  [[nodiscard]] double v_dot() const {
+    return exterior_.globals().advanced_rate / history_->surface_lapse;
+  }
   /// The grid of a mode, brought to the slice's time. An excised star has one grid for all modes.
   const Domain& domain(Multipole mode);
 

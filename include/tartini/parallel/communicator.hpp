@@ -78,7 +78,8 @@ class Communicator {
   }
   /// Hands the root each rank's values in turn, so that it never holds more than one rank's.
   /// `consume` must not throw.
-  void funnel(std::span<const double> values, const std::function<void(int rank, std::span<const double>)>& consume) const;
+  void funnel(std::span<const double> values,
+              const std::function<void(int rank, std::span<const double>)>& consume) const;
 
   /// Does work that needs no communication. If it throws an Error on any rank, all throw it as a
   /// SharedError.

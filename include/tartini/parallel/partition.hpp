@@ -10,12 +10,13 @@ namespace tartini::parallel {
 /// Which rank does what.
 ///
 /// The triples are put in Z-order of (l_hat, l_bar, l), so that neighbours share parents and grids,
-/// and that sequence is cut so that the most loaded rank has as little to do as possible. Costs come
-/// from a fixed table of measurements, so the same plan always gives the same partition.
+/// and that sequence is cut so that the most loaded rank has as little to do as possible. Costs
+/// come from a fixed table of measurements, so the same plan always gives the same partition.
 struct Partition {
   int ranks = 1;
   std::vector<int> coupling_rank;
-  /// Who evolves a daughter. A parent is evolved by all ranks that need it, and reported by this one.
+  /// Who evolves a daughter. A parent is evolved by all ranks that need it, and reported by this
+  /// one.
   std::vector<int> column_rank;
   /// Each rank's cost of one evaluation of the equations, in units of the table.
   std::vector<double> cost;

@@ -11,7 +11,8 @@ namespace tartini::parallel {
 using angular::Multipole;
 using angular::Triple;
 
-/// One [[mode]] of the input: amplitude f Y_lm plus its complex conjugate, or for m = 0 its real part.
+/// One [[mode]] of the input: amplitude f Y_lm plus its complex conjugate, or for m = 0 its real
+/// part.
 struct Excitation {
   Multipole mode;
   int m = 0;
@@ -24,7 +25,8 @@ struct Survey {
   std::vector<Excitation> parents;  ///< their m and amplitude play no part
   int daughter_l_min = 2;
   int daughter_l_max = 1000;
-  std::vector<std::string> channels;  ///< such as "PAP", in either order of the parents; empty for all
+  std::vector<std::string>
+      channels;  ///< such as "PAP", in either order of the parents; empty for all
   int shard = 0;
   int shards = 1;
 };
@@ -32,9 +34,9 @@ struct Survey {
 /// What is evolved, and how the results follow from it.
 ///
 /// The equations are real and do not depend on m, so everything is evolved as real "columns". A
-/// parent is one column of unit amplitude, or two if its shape is complex. A run adds the sources of
-/// many triples into the real and imaginary columns of each daughter (l, m >= 0). A survey keeps a
-/// daughter for each triple. Column numbers are part of the checkpoint format.
+/// parent is one column of unit amplitude, or two if its shape is complex. A run adds the sources
+/// of many triples into the real and imaginary columns of each daughter (l, m >= 0). A survey keeps
+/// a daughter for each triple. Column numbers are part of the checkpoint format.
 struct Plan {
   struct Parent {
     Multipole mode;
@@ -84,7 +86,9 @@ struct Plan {
   std::vector<Coupling> couplings;
   std::vector<Component> components;  ///< the first-order ones come first
 
-  [[nodiscard]] const linear::Shape& shape_of(int column) const { return parents[columns[column].parent].shape; }
+  [[nodiscard]] const linear::Shape& shape_of(int column) const {
+    return parents[columns[column].parent].shape;
+  }
 };
 
 Plan plan_run(const std::vector<Excitation>& excitations, bool second_order);

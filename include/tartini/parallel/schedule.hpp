@@ -44,8 +44,8 @@ struct Leg {
 /// independent of the number of ranks, and restarts exact. The legs of a longer run begin with
 /// those of a shorter one. They stop early if the history does.
 std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
-                               std::span<const linear::Resolution> resolutions, const StepControl& control,
-                               const Sampling& sampling, double end);
+                               std::span<const linear::Resolution> resolutions,
+                               const StepControl& control, const Sampling& sampling, double end);
 
 /// An estimate of the largest magnitude among an operator's eigenvalues, by power iteration.
 double spectral_radius(linear::Operator& equations);

@@ -8,8 +8,8 @@ namespace tartini::spectral {
 /// A matrix that is applied at every stage of the evolution.
 ///
 /// Each entry of a product is summed in one fixed order, however many vectors a rank holds. A
-/// parent is therefore the same, bit for bit, on every rank that evolves it. A BLAS does not promise
-/// that, and the derivatives in the sources would amplify the difference.
+/// parent is therefore the same, bit for bit, on every rank that evolves it. A BLAS does not
+/// promise that, and the derivatives in the sources would amplify the difference.
 class SmallMatrix {
  public:
   SmallMatrix() = default;

@@ -9,7 +9,8 @@
 /// TARTINI_INDEPENDENT promises that the iterations of the next loop do not overlap in memory.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__SANITIZE_ADDRESS__)
-#define TARTINI_KERNEL [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
+#define TARTINI_KERNEL \
+  [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
 #define TARTINI_INDEPENDENT _Pragma("GCC ivdep")
 #else
 #define TARTINI_KERNEL

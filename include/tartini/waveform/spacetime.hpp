@@ -34,8 +34,8 @@ struct Event {
 };
 
 /// x is comoving with the background; `b` is the proper length of a unit of it.
-Event interior_event(const background::Point& background, double b, std::span<const Harmonic> harmonics,
-                     double theta, double phi);
+Event interior_event(const background::Point& background, double b,
+                     std::span<const Harmonic> harmonics, double theta, double phi);
 
 /// x is 1 - R(t)/r, on the slices of linear::Exterior.
 Event exterior_event(double mass, const background::Globals& globals, double x,
