@@ -3,6 +3,7 @@
 Modules, each depending only on those above it:
 
 =============  ==========================================================================
+polynomial     Laurent polynomials with rational coefficients
 series         expansions in two first-order modes and one second-order mode
 calculus       two non-commuting derivatives, modulo equations of motion
 harmonics      angular derivatives, and projection of a product on one harmonic
@@ -18,4 +19,7 @@ exterior       the regular exterior source and the metric that goes with it
 strain         the second-order strain in a Bondi frame
 emit           C++ tables
 =============  ==========================================================================
+
+The subpackage ``any_order`` is independent of these. It holds the formalism for any order, and the
+gauge invariants.
 """

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
-from sympy.polys.rings import PolyRing
-
-from .series import Jet, Poly, Series, Slot, present, replaced, total
+from .polynomial import Poly, Ring
+from .series import Jet, Series, Slot, present, replaced, total
 
 BackgroundRule = Callable[[str, int], Poly]
 
@@ -19,7 +19,7 @@ class Calculus:
     """
 
     def __init__(
-        self, ring: PolyRing, commutator: tuple[Poly, Poly], background: BackgroundRule
+        self, ring: Ring, commutator: tuple[Poly, Poly], background: BackgroundRule
     ) -> None:
         """Start without rules. ``background(name, direction)`` differentiates a generator."""
         self.ring = ring
@@ -50,7 +50,7 @@ class Calculus:
     def normal(self, series: Series) -> Series:
         """Apply the rules to a series without harmonics."""
         for slot in Slot:
-            series = series.substitute(slot, lambda jet, slot=slot: self._value(slot, jet))  # type: ignore[misc]
+            series = series.substitute(slot, partial(self._value, slot))
         return series
 
     def insert(self, series: Series, slot: Slot, fields: Mapping[str, Series]) -> Series:

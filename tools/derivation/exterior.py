@@ -35,7 +35,8 @@ from .null_frame import (
     wave_operator,
     z,
 )
-from .series import Channel, DerivationError, Kind, Series, Slot, by_power, require_zero
+from .polynomial import by_power
+from .series import Channel, DerivationError, Kind, Series, Slot, require_zero
 
 
 @cache
@@ -139,7 +140,9 @@ class Daughter:
             if (hat, bar) == (1, 2):
                 # The constant is a number times L; at null infinity z stands for L - 2.
                 size = -2 * constant.coeff(z) * self.weight
-                q = regularise.product(1, 1, size * f**2) + regularise.product(-1, -1, size * sigma**4)
+                q = regularise.product(1, 1, size * f**2) + regularise.product(
+                    -1, -1, size * sigma**4
+                )
                 self.regulariser += q
                 self.source -= wave_operator(self.frame, q, self.kind)
 
@@ -198,4 +201,4 @@ def strain_terms(channel: Channel) -> dict[str, Series]:
     local, memory_rate = strain.integrate(daughter.frame, news)
     parts = {"local": local, "memory_rate": memory_rate, "news": news}
     of_l, of_n = (2, 1) if channel.daughter is Kind.POLAR else (1, 2)
-    return {name: part / (L_SYMBOL ** of_l * N_SYMBOL ** of_n) for name, part in parts.items()}
+    return {name: part / (L_SYMBOL**of_l * N_SYMBOL**of_n) for name, part in parts.items()}

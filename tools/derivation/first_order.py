@@ -14,6 +14,7 @@ which is regular on the horizon.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 from .calculus import Calculus
 from .fluid_frame import (
@@ -40,7 +41,8 @@ from .fluid_frame import (
     w,
 )
 from .geometry import Frame
-from .series import HALF, Jet, Kind, Poly, Series, Slot, replace
+from .polynomial import Poly, replace
+from .series import HALF, Jet, Kind, Series, Slot
 
 Rules = dict[Jet, Series]
 
@@ -171,7 +173,7 @@ def inside(kinds: Mapping[Slot, Kind]) -> Frame:
 def in_vacuum(series: Series) -> Series:
     """Remove the matter from an equation, and go to the exterior frame with mu = 0."""
     for generator in (w, rho, mu):
-        series = series.map(lambda poly, g=generator: replace(poly, g, 0))  # type: ignore[misc]
+        series = series.map(partial(replace, generator=generator, value=0))
     return series.where(lambda factors: all(not jet or jet.field != "drho" for jet in factors))
 
 

@@ -16,21 +16,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cache
 
-from sympy import QQ
-from sympy.polys.rings import ring
-
 from .calculus import Calculus
 from .geometry import Frame, Tensor
 from .harmonics import Sphere
-from .series import Kind, Poly, Series, Slot, by_power, inverse, power
+from .polynomial import Poly, by_power, inverse, make_ring, power
+from .series import Kind, Series, Slot
 
-RING, pi, L_hat, L_bar, L, n, r, m, U, W, mu, nu, rho, w, c2, e, A, A_D, v_dot, *_ = ring(
+RING = make_ring(
     "pi L_hat L_bar L n r m U W mu nu rho w c2 e A A_D v_dot "
     "mu_1 mu_2 mu_3 nu_1 nu_2 rho_1 rho_2 e_1 A_1 A_D_1 nu_dot nu_dot_1 nu_ddot "
-    "p_s p_rho_rho p_rho_s p_s_s p_rho_rho_rho p_rho_rho_s p_rho_s_s p_s_s_s s_1 s_2",
-    QQ,
+    "p_s p_rho_rho p_rho_s p_s_s p_rho_rho_rho p_rho_rho_s p_rho_s_s p_s_s_s s_1 s_2"
 )
-GENERATOR: dict[str, Poly] = {s.name: g for s, g in zip(RING.symbols, RING.gens, strict=True)}
+pi, L_hat, L_bar, L, n, r, m, U, W, mu, nu, rho, w, c2, e, A, A_D, v_dot, *_ = RING.gens
+GENERATOR = {s.name: g for s, g in zip(RING.symbols, RING.gens, strict=True)}
 over_r = inverse(r)
 theta = mu + 2 * U
 rho_1 = GENERATOR["rho_1"]

@@ -12,7 +12,8 @@ from functools import cache
 
 from .calculus import Calculus
 from .harmonics import Sphere
-from .series import HALF, Poly, Series, total
+from .polynomial import Poly
+from .series import HALF, Series, total
 
 Tensor = Callable[..., Series]
 AXES = range(4)
@@ -89,9 +90,11 @@ class Frame:
 
         def component(a: int, b: int) -> Series:
             lie = self.trace(
-                lambda c, d: generator(d) * midway_slope(c, a, b)
-                + midway(c, b) * slope(a, d)
-                + midway(a, c) * slope(b, d)
+                lambda c, d: (
+                    generator(d) * midway_slope(c, a, b)
+                    + midway(c, b) * slope(a, d)
+                    + midway(a, c) * slope(b, d)
+                )
             )
             return h(a, b) + lie_metric(a, b) + lie
 

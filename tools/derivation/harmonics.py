@@ -10,7 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from .series import Jet, Kind, Poly, Series, Slot, present, replaced, spinless
+from .polynomial import Poly
+from .series import Jet, Kind, Series, Slot, present, replaced, spinless
 
 
 class Sphere:

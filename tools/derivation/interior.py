@@ -47,7 +47,8 @@ from .fluid_frame import (
     w,
 )
 from .geometry import AXES, SPIN, Frame, Spacetime, Tensor, symmetric
-from .series import HALF, PARENTS, Channel, Jet, Kind, Poly, Series, Slot, require_zero
+from .polynomial import Poly
+from .series import HALF, PARENTS, Channel, Jet, Kind, Series, Slot, require_zero
 
 DAUGHTER = Slot.DAUGHTER
 
@@ -140,10 +141,12 @@ class Fluid:
         force[1] -= nu
         slope = self.frame.gradient(self.momentum)
         return self.along_flow(
-            lambda a: slope(a, b)
-            - slope(b, a)
-            + self.momentum(b) * force[a]
-            - self.momentum(a) * force[b]
+            lambda a: (
+                slope(a, b)
+                - slope(b, a)
+                + self.momentum(b) * force[a]
+                - self.momentum(a) * force[b]
+            )
         )
 
     def continuity(self) -> Series:
@@ -162,10 +165,8 @@ class Fluid:
         """Return H and the density perturbation in terms of xi and D, and their surface values."""
         d, xi = self.D, self.xi
         return {
-            "H": d * (d * (e * c2 / 2) - xi * prime(c2) + c2)
-            - self.change_to_label(nu),
-            "drho": self.change_to_label(rho_1)
-            + d * (d * (w * (1 + c2) / 2) - xi * prime(w) + w),
+            "H": d * (d * (e * c2 / 2) - xi * prime(c2) + c2) - self.change_to_label(nu),
+            "drho": self.change_to_label(rho_1) + d * (d * (w * (1 + c2) / 2) - xi * prime(w) + w),
             "surface_displacement": self.depth + xi * self.frame.along(1, xi),
             "surface_compression": d + xi * self.frame.along(1, d),
         }

@@ -31,19 +31,8 @@ from .fluid_frame import (
 )
 from .geometry import SPIN, Frame, Spacetime
 from .interior import DAUGHTER
-from .series import (
-    HALF,
-    PARENTS,
-    Channel,
-    Jet,
-    Kind,
-    Poly,
-    Series,
-    Slot,
-    by_power,
-    replace,
-    require_zero,
-)
+from .polynomial import Poly, by_power, replace
+from .series import HALF, PARENTS, Channel, Jet, Kind, Series, Slot, require_zero
 
 _OUTER_ROTATION_LAMBDA = -1
 

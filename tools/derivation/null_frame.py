@@ -13,15 +13,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from sympy import QQ
-from sympy.polys.rings import ring
-
 from .calculus import Calculus
 from .geometry import SPIN, Frame, Tensor, symmetric
 from .harmonics import Sphere
-from .series import Jet, Kind, Poly, Series, Slot, by_power, inverse, power, present
+from .polynomial import Poly, by_power, inverse, make_ring, power
+from .series import Jet, Kind, Series, Slot, present
 
-RING, sigma, z_hat, z_bar, z, L_SYMBOL, N_SYMBOL = ring("sigma z_hat z_bar z L n", QQ)
+RING = make_ring("sigma z_hat z_bar z L n")
+sigma, z_hat, z_bar, z, L_SYMBOL, N_SYMBOL = RING.gens
 r = inverse(sigma)
 f = 1 - sigma
 kappa = sigma**2 / 2
@@ -164,8 +163,13 @@ def exact_quotient(poly: Poly, divisor: Poly, variable: Poly) -> Poly | None:
 
 def divided(series: Series, divisor: Poly, variable: Poly) -> Series | None:
     """Divide every coefficient exactly, or return ``None``."""
-    terms = [(k, exact_quotient(poly, divisor, variable)) for k, poly in series.terms.items()]
-    return None if any(poly is None for _, poly in terms) else Series(RING, terms)
+    terms = []
+    for factors, poly in series.terms.items():
+        quotient = exact_quotient(poly, divisor, variable)
+        if quotient is None:
+            return None
+        terms.append((factors, quotient))
+    return Series(RING, terms)
 
 
 def over(series: Series, of_l: int, of_n: int) -> Series:

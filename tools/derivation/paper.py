@@ -32,7 +32,8 @@ from .fluid_frame import (
     w,
 )
 from .geometry import AXES, SPIN, Frame, Spacetime, Tensor, symmetric
-from .series import HALF, Channel, Kind, Poly, Series, Slot
+from .polynomial import Poly
+from .series import HALF, Channel, Kind, Series, Slot
 
 _ENTROPY_SLOPE = GENERATOR["s_1"]
 
@@ -104,13 +105,19 @@ def _expanded(hat: Kind, bar: Kind) -> tuple[Frame, dict[str, Series]]:
 
     def divergence(b: int) -> Series:
         return spacetime.contract(
-            lambda c, a: slope(c, a, b)
-            - frame.sum(gamma(d, c, a) * stress(d, b) + gamma(d, c, b) * stress(a, d) for d in AXES)
+            lambda c, a: (
+                slope(c, a, b)
+                - frame.sum(
+                    gamma(d, c, a) * stress(d, b) + gamma(d, c, b) * stress(a, d) for d in AXES
+                )
+            )
         )
 
     einstein = spacetime.einstein(lambda a, b: matter_ricci(frame, a, b))
     residual = components(lambda a, b: einstein(a, b) - stress(a, b) * (8 * pi))
-    entropy = spacetime.contract(lambda a, b: u(a) * (frame.along(b, ds) + _ENTROPY_SLOPE * (b == 1)))
+    entropy = spacetime.contract(
+        lambda a, b: u(a) * (frame.along(b, ds) + _ENTROPY_SLOPE * (b == 1))
+    )
     return frame, {
         **{f"einstein_{name}": part for name, part in residual.items()},
         **{f"stress_{name}": part for name, part in components(stress).items()},
@@ -122,7 +129,7 @@ def _expanded(hat: Kind, bar: Kind) -> tuple[Frame, dict[str, Series]]:
 
 
 def sources(channel: Channel) -> dict[str, Series]:
-    """Return the projections of G - 8 pi t, t and div t, and the sources of the paper's equations."""
+    """Return the projections of G - 8 pi t, t and div t, and the paper's sources."""
     frame, expanded = _expanded(channel.hat, channel.bar)
     derive = frame.calculus.derive
     out = {name: project(frame, series, channel.even) for name, series in expanded.items()}

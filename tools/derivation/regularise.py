@@ -18,7 +18,8 @@ from .null_frame import (
     sigma,
     wave_operator,
 )
-from .series import DerivationError, Jet, Kind, Poly, Series, Slot, by_power, power
+from .polynomial import Poly, by_power, power
+from .series import DerivationError, Jet, Kind, Series, Slot
 
 _IRREDUCIBLE_ORDER = 2
 
@@ -72,7 +73,9 @@ def _same_direction(source: Series, order: int, direction: int) -> Series:
     coefficients = {(hat, bar): poly for hat, bar, poly in orders(source)}
     result, carried = Series(RING), RING.zero
     for hat in range(1, order - 1):
-        carried = coefficients.get((direction * hat, direction * (order - hat)), RING.zero) - carried
+        carried = (
+            coefficients.get((direction * hat, direction * (order - hat)), RING.zero) - carried
+        )
         q = _quadrature(carried, order, direction)
         result += product(direction * hat, direction * (order - 1 - hat), q)
     return result

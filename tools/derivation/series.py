@@ -13,9 +13,9 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from sympy import QQ
-from sympy.polys.rings import PolyElement, PolyRing
 
-Poly: TypeAlias = PolyElement
+from .polynomial import Poly, Ring, inverse
+
 HALF = Fraction(1, 2)
 
 
@@ -81,41 +81,12 @@ def _grade(factors: Factors) -> int:
     return 3 if factors[2] else bool(factors[0]) + 2 * bool(factors[1])
 
 
-def inverse(monomial: Poly) -> Poly:
-    """Return the reciprocal of a monomial, as a ring element with negative exponents."""
-    ((exponents, coefficient),) = monomial.items()
-    return monomial.ring.from_dict({tuple(-e for e in exponents): 1 / coefficient})
-
-
-def power(base: Poly, exponent: int) -> Poly:
-    """Raise to an integer power; only monomials have negative ones."""
-    if exponent == 0:
-        return base.ring.one
-    return (base if exponent > 0 else inverse(base)) ** abs(exponent)
-
-
-def by_power(poly: Poly, generator: Poly) -> dict[int, Poly]:
-    """Split a polynomial into the coefficients of the powers of one generator."""
-    index = poly.ring.gens.index(generator)
-    parts: dict[int, Poly] = {}
-    for exponents, coefficient in poly.items():
-        rest = (*exponents[:index], 0, *exponents[index + 1 :])
-        parts.setdefault(exponents[index], poly.ring.zero)[rest] = coefficient
-    return parts
-
-
-def replace(poly: Poly, generator: Poly, value: Poly | int) -> Poly:
-    """Substitute a value for a generator."""
-    parts = by_power(poly, generator).items()
-    return sum((part * power(poly.ring(value), k) for k, part in parts), poly.ring.zero)
-
-
 class Series:
     """A sum of terms ``coefficient x factors``. Immutable."""
 
     __slots__ = ("ring", "terms")
 
-    def __init__(self, ring: PolyRing, terms: Iterable[tuple[Factors, Poly]] = ()) -> None:
+    def __init__(self, ring: Ring, terms: Iterable[tuple[Factors, Poly]] = ()) -> None:
         """Add up the given terms."""
         collected: dict[Factors, Poly] = {}
         for factors, poly in terms:
@@ -124,7 +95,7 @@ class Series:
         self.terms = {factors: poly for factors, poly in collected.items() if poly}
 
     @staticmethod
-    def of(ring: PolyRing, slot: Slot, jet: Jet) -> Series:
+    def of(ring: Ring, slot: Slot, jet: Jet) -> Series:
         """Return one jet with coefficient 1."""
         return Series(ring, [(replaced(BACKGROUND, slot, jet), ring.one)])
 
@@ -220,7 +191,7 @@ def spinless(factors: Factors) -> Factors:
     return hat, bar, daughter
 
 
-def total(ring: PolyRing, parts: Iterable[Series]) -> Series:
+def total(ring: Ring, parts: Iterable[Series]) -> Series:
     """Add up many series."""
     return Series(ring, (term for part in parts for term in part.terms.items()))
 

@@ -8,6 +8,7 @@ the second-order metric that is invariant in any asymptotically flat gauge.
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 from math import factorial
 
 from .geometry import SPIN, Frame, Tensor
@@ -26,18 +27,8 @@ from .null_frame import (
     sigma,
     truncate,
 )
-from .series import (
-    HALF,
-    DerivationError,
-    Kind,
-    Poly,
-    Series,
-    Slot,
-    by_power,
-    replace,
-    replaced,
-    require_zero,
-)
+from .polynomial import Poly, by_power, replace
+from .series import HALF, DerivationError, Kind, Series, Slot, replaced, require_zero
 
 _SERIES_ORDER = 4  # higher orders give the same strain
 
@@ -96,7 +87,7 @@ def news(frame: Frame, h: Tensor, kind: Kind) -> Series:
         invariant = h(1, 2) - frame.along(1, h(2, 2)) * (r / 2)
     lowest = min((min(by_power(poly, sigma)) for poly in invariant.terms.values()), default=0)
     for order in range(lowest, 0):
-        pole = invariant.map(lambda poly, k=order: _taylor_coefficient(poly, k))  # type: ignore[misc]
+        pole = invariant.map(partial(_taylor_coefficient, order=order))
         require_zero(pole, "the limit at null infinity")
     return -invariant.map(lambda poly: _taylor_coefficient(poly, 0))
 
@@ -117,7 +108,9 @@ def integrate(frame: Frame, rate: Series) -> tuple[Series, Series]:
         _, factors, hat, bar, poly = max(uneven, key=lambda term: term[0])
         if min(hat, bar) < 0:
             raise DerivationError("the strain depends on an ingoing derivative")
-        lowered = replaced(factors, Slot.HAT if hat > bar else Slot.BAR, null_jet(max(hat, bar) - 1))
+        lowered = replaced(
+            factors, Slot.HAT if hat > bar else Slot.BAR, null_jet(max(hat, bar) - 1)
+        )
         step = Series(RING, [(lowered, 2 * poly)])  # N is twice the derivative in retarded time
         local += step
         rate -= frame.calculus.derive(step, N).map(lambda p: replace(p, sigma, 0)) * HALF
