@@ -1,0 +1,55 @@
+"""Calls the program `tartini`."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .errors import BAD_USAGE, TartiniError
+
+_IN_CHECKOUT = Path(__file__).resolve().parent.parent.parent / "build" / "tartini"
+
+
+@dataclass(frozen=True)
+class Program:
+    """The program, and what starts it, such as ("mpirun", "-n", "4").
+
+    Without a path it is $TARTINI_PROGRAM, else `tartini` on the PATH, else that of this checkout.
+    """
+
+    path: str | None = None
+    launcher: Sequence[str] = ()
+
+    def call(
+        self, command: str, toml: str, changes: Mapping[str, object], arguments: Sequence[str]
+    ) -> str:
+        """What a command prints for an input with some keys changed. Its messages pass through."""
+        if self.launcher and not shutil.which(self.launcher[0]):
+            raise TartiniError(f"{self.launcher[0]}: the launcher is not found; give its full path")
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder) / "input.toml"  # only the first rank reads it
+            file.write_text(toml, encoding="utf-8")
+            words = [*self.launcher, self._find(), command, str(file), *arguments]
+            for key, value in changes.items():
+                words += ["--set", f"{key}={value}"]
+            done = subprocess.run(words, stdout=subprocess.PIPE, text=True, check=False)
+        if done.returncode != 0:
+            raise TartiniError(
+                f"`tartini {command} {' '.join(arguments)}` ended with code {done.returncode}; "
+                "its message is above",
+                done.returncode if done.returncode > 0 else BAD_USAGE,
+            )
+        return done.stdout
+
+    def _find(self) -> str:
+        named = self.path or os.environ.get("TARTINI_PROGRAM")
+        for candidate in [named] if named else ["tartini", str(_IN_CHECKOUT)]:
+            if found := shutil.which(candidate):
+                return found
+        raise TartiniError(
+            f"{named or 'tartini'}: the program is not found; give its path with --program or in "
+            "TARTINI_PROGRAM"
+        )

@@ -1,0 +1,63 @@
+"""What a result.h5 holds."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from .angular import ROTATION, Multipole
+from .arrays import Reals
+from .waveform import Waveform
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What runs and surveys have in common. `input` is the resolved TOML."""
+
+    path: Path
+    complete: bool
+    input: str = field(repr=False)
+    summary: Mapping[str, Any] = field(repr=False)
+    time: Reals = field(repr=False)
+    background: Mapping[str, Reals] = field(repr=False)
+    diagnostics: Mapping[str, Reals] = field(repr=False)
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        """The input, parsed."""
+        return tomllib.loads(self.input)
+
+    @property
+    def mass(self) -> float:
+        return float(self.summary["mass"])
+
+    @property
+    def is_static(self) -> bool:
+        star = self.settings["star"]
+        moves = star.get("radial_velocity") or star.get("pressure_depletion")
+        return star["model"] != "dust" and not moves
+
+    def is_silent(self, parent: Multipole, shape: str) -> bool:
+        """Whether a parent is known to radiate nothing at first order."""
+        is_stationary = self.is_static and parent.parity == "axial" and shape == "fluid"
+        return parent == ROTATION or is_stationary
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Result):
+    """The result of an input with [[mode]] tables."""
+
+    waveform: Waveform = field(repr=False)
+
+    @property
+    def parents(self) -> list[tuple[Multipole, str]]:
+        """The multipole and the shape of each [[mode]]."""
+        return [(Multipole(m["parity"], m["l"]), m["shape"]) for m in self.settings["mode"]]
+
+    @property
+    def radiating_orders(self) -> list[int]:
+        """The orders whose harmonics are waves, and not the rounding error of a steady field."""
+        is_silent = all(self.is_silent(*parent) for parent in self.parents)
+        return [n for n, own in self.waveform.orders.items() if own and not (n == 1 and is_silent)]
