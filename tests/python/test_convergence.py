@@ -43,6 +43,7 @@ def test_a_steady_first_order_is_not_measured_against_its_own_noise(copied, comm
     assert "order 2" in printed
     assert "16 + 24 nodes, against 24 + 36 nodes" in printed
     assert (path.parent / "finer/result.h5").exists()
+    assert "holds another run" in command("converge", path, "--factor=2", code=2).err
 
 
 def test_another_problem_is_not_compared(computed):

@@ -29,6 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         warnings.showwarning = _show_warning
         try:
             options.action(options)
+        except BrokenPipeError:  # the reader has seen enough, as `head` does
+            pass
         except (TartiniError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             return error.exit_code if isinstance(error, TartiniError) else FILE_FAILURE

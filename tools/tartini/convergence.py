@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .arrays import Reals, peak
-from .errors import TartiniError, TartiniWarning, warn
+from .errors import BAD_USAGE, TartiniError, TartiniWarning, warn
 from .program import Program
 from .reader import load
 from .result import Result, Run
@@ -56,7 +56,13 @@ def refine(
     if folder.resolve() == result.path.parent.resolve():
         raise TartiniError(f"{folder}: the result itself is there; choose another folder")
     changes = {f"numerics.{key}": value for key, value in _finer_numerics(result, factor).items()}
-    (program or Program()).call("run", result.input, changes, ["-o", str(folder), "--resume"])
+    try:
+        (program or Program()).call("run", result.input, changes, ["-o", str(folder), "--resume"])
+    except TartiniError as error:
+        if error.exit_code == BAD_USAGE and (folder / "result.h5").exists():
+            cure = f"if {folder} holds another run, remove it, or choose another with --finer"
+            raise TartiniError(f"{error}; {cure}") from error
+        raise
     with warnings.catch_warnings(action="ignore", category=TartiniWarning):  # the program gave them
         return load(folder)
 
@@ -98,7 +104,7 @@ def report(result: Result, finer: Result, measurements: list[Measurement]) -> st
     else:
         lines.append("There is no wave to compare.")
     if flagged := len(measurements) - len(known):
-        lines.append(f"{flagged} rows are flagged in either run, and have no error.")
+        lines.append(f"Not measured, being flagged in either run: {flagged} of the rows.")
     if doubtful := sum(m.reference_estimate > m.error / 2 for m in known):
         lines.append(
             f"In {doubtful} of {len(known)} the finer run's own estimate is above half the "

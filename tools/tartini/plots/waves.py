@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from .. import units
 from ..angular import Harmonic
 from ..arrays import Complexes, Reals, peak
-from ..errors import TartiniError
+from ..errors import TartiniError, warn
 from ..spectrum import Line, amplitude_spectrum, frequencies
 from ..waveform import Waveform
 from .style import COLOURS, GREY, RETARDED_TIME, panels, styled
@@ -85,6 +85,9 @@ def spectrum(
 ) -> Figure:
     """A panel for each order, with the modes of `owner`, and at second order their combinations."""
     shown = choose(waves, harmonics)
+    lowest = min((line.omega for lines in modes.values() for line in lines), default=math.inf)
+    if lowest * (waves.time[-1] - waves.time[0]) < 3 * math.pi:
+        warn(f"{waves.source}: it is too short to resolve the lowest mode; raise time.end")
     figure, axes = panels(len(shown), 1, 0.9 + 2.7 * len(shown))
     reach = max((1.1 * line.omega for line in combinations), default=0.0)
     omega, curves = frequencies(waves.time), {}
@@ -100,10 +103,11 @@ def spectrum(
         top = max(map(peak, heights.values()))
         panel.set_ylim(max(panel.get_ylim()[0], _SPECTRUM_DEPTH * top), 3 * top)
         panel.set_ylabel(f"$|r\\,\\tilde h_{{lm}}|/M^2$, {_ORDER_NAMES[n]}")
-        marks = [(line, False) for line in modes[n]]
-        marks += [(line, True) for line in combinations if n == 2]
+        marks = dict.fromkeys(modes[n], False) | dict.fromkeys(combinations if n == 2 else [], True)
         visible = [
-            (_KILOHERTZ * x.omega, x.label, is_sum) for x, is_sum in marks if x.omega < reach
+            (_KILOHERTZ * x.omega, x.label, is_sum)
+            for x, is_sum in marks.items()
+            if x.omega < reach
         ]
         panel.set_xlim(0, _KILOHERTZ * reach)
         _mark(panel, sorted(visible), owner)
