@@ -4,6 +4,7 @@ project(Tartini VERSION 0.1.0 LANGUAGES C CXX
 
 option(TARTINI_TESTS "Build the tests" OFF)
 option(TARTINI_WERROR "Treat compiler warnings as errors" OFF)
+option(TARTINI_UNITY "Compile each module as one file, which halves the time of a full build" ON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
@@ -25,11 +26,18 @@ function(tartini_settings target)
     $<$<BOOL:${TARTINI_WERROR}>:-Werror>)
 endfunction()
 
-# A library made of whole modules, each a folder of src/.
+# A library made of whole modules, each a folder of src/. The files of a module are compiled as one,
+# because each would spend most of its time on Eigen's headers. Private names must therefore differ
+# within a module.
 function(tartini_library name)
-  list(TRANSFORM ARGN REPLACE "(.+)" "src/\\1/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
-  add_library(tartini_${name} STATIC ${sources})
+  add_library(tartini_${name} STATIC)
+  foreach(module IN LISTS ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS src/${module}/*.cpp)
+    file(GLOB generated CONFIGURE_DEPENDS src/${module}/generated/*.cpp)
+    target_sources(tartini_${name} PRIVATE ${sources} ${generated})
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${module})
+  endforeach()
+  set_target_properties(tartini_${name} PROPERTIES UNITY_BUILD ${TARTINI_UNITY} UNITY_BUILD_MODE GROUP)
   add_library(Tartini::${name} ALIAS tartini_${name})
   set_target_properties(tartini_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   target_include_directories(tartini_${name} PUBLIC

@@ -18,10 +18,10 @@ namespace {
 
 /// The unknowns. The masses are divided by r^3, which keeps them finite at the centre.
 enum Unknown { log_h, r_squared, mass_mean, baryon_mean, unknowns };
-using Point = std::array<double, unknowns>;
+using Unknowns = std::array<double, unknowns>;
 
 /// The derivatives with respect to r^2.
-Point slope(const eos::Barotrope& fluid, const Point& y) {
+Unknowns slope(const eos::Barotrope& fluid, const Unknowns& y) {
   const eos::State state = fluid.at(std::clamp(y[log_h], 0.0, fluid.limit()));
   const double f = 1 - 2 * y[mass_mean] * y[r_squared];
   const auto mean = [&](double density, Unknown which) {
@@ -32,7 +32,7 @@ Point slope(const eos::Barotrope& fluid, const Point& y) {
 }
 
 /// A point so near the centre that the densities are central; their error decays like 1/r^3.
-Point start(const eos::Barotrope& fluid, double central_log_enthalpy) {
+Unknowns start(const eos::Barotrope& fluid, double central_log_enthalpy) {
   const eos::State centre = fluid.at(central_log_enthalpy);
   const double drop = 1e-13 * central_log_enthalpy;
   return {central_log_enthalpy - drop, drop / (2 * pi * (centre.rho / 3 + centre.p)),
@@ -40,13 +40,13 @@ Point start(const eos::Barotrope& fluid, double central_log_enthalpy) {
 }
 
 /// Integrates until the unknown `along` reaches `end`.
-void advance(const eos::Barotrope& fluid, Point& y, Unknown along, double end) {
+void advance(const eos::Barotrope& fluid, Unknowns& y, Unknown along, double end) {
   namespace odeint = boost::numeric::odeint;
   const double begin = y[along];
   const double direction = end > begin ? 1 : -1;
   const double floor = 1e-3 * y[log_h];  // keeps the relative error of ln h meaningful at zero
   y[log_h] += floor;
-  const auto system = [&](Point shifted, Point& rate, double /*distance*/) {
+  const auto system = [&](Unknowns shifted, Unknowns& rate, double /*distance*/) {
     shifted[log_h] -= floor;
     rate = slope(fluid, shifted);
     const double scale = direction / rate[along];
@@ -55,14 +55,14 @@ void advance(const eos::Barotrope& fluid, Point& y, Unknown along, double end) {
     }
   };
   int steps = 0;
-  const auto watch = [&](const Point& point, double /*distance*/) {
+  const auto watch = [&](const Unknowns& point, double /*distance*/) {
     if (++steps > 200000 || !(point[r_squared] < 1e24)) {
       throw InputError("the star has no surface: the equation of state is too soft at low density");
     }
   };
   const double distance = std::abs(end - begin);
   odeint::integrate_adaptive(
-      odeint::make_controlled(1e-300, 4e-15, odeint::runge_kutta_dopri5<Point>()), system, y, 0.0,
+      odeint::make_controlled(1e-300, 4e-15, odeint::runge_kutta_dopri5<Unknowns>()), system, y, 0.0,
       distance, 1e-10 * distance, watch);
   y[log_h] -= floor;
   y[along] = end;
@@ -78,7 +78,7 @@ constexpr double search_step = 0.25;  // in the logarithm of the central log-ent
 
 Tov::Tov(eos::BarotropePtr fluid, double central_log_enthalpy)
     : fluid_(std::move(fluid)), central_log_enthalpy_(central_log_enthalpy) {
-  Point y = start(*fluid_, central_log_enthalpy);
+  Unknowns y = start(*fluid_, central_log_enthalpy);
   advance(*fluid_, y, log_h, 0);
   radius_ = std::sqrt(y[r_squared]);
   mass_ = y[mass_mean] * cube(radius_);
@@ -130,7 +130,7 @@ Tov Tov::with_mass(const eos::BarotropePtr& fluid, double mass) {
 
 Tov::Structure Tov::at(const Array& r) const {
   Structure result{Array(r.size()), Array(r.size())};
-  Point y = start(*fluid_, central_log_enthalpy_);
+  Unknowns y = start(*fluid_, central_log_enthalpy_);
   for (int i = 0; i < count(r); ++i) {
     const bool inside = r[i] < radius_;
     if (inside && square(r[i]) > y[r_squared]) {

@@ -13,11 +13,11 @@ namespace {
 constexpr Range positive{0, 1e30, true};
 constexpr Range any_size{1e-6, 1e9};
 
-using enum Type;
 using D = Dimension;
 
 // clang-format off
 void add_star(std::vector<Option>& table) {
+  using enum Type;
   table.insert(table.end(), {
     {"star", "model", choice, "the background", "required", "", "tov|uniform|dust|black_hole|profile"},
     {"star", "central_density", real, "central rest-mass density; give this, central_energy_density or mass", "", "model=tov", "", D::density, positive},
@@ -41,6 +41,7 @@ void add_star(std::vector<Option>& table) {
 }
 
 void add_shape(std::vector<Option>& table, std::string_view section, std::string_view shapes) {
+  using enum Type;
   table.insert(table.end(), {
     {section, "shape", choice, "the radial profile", "\"fluid\"", "", shapes},
     {section, "taper", real, "an axial beta has the factor (1 - r^2/R^2)^taper", "0.0", "shape=fluid", "", D::none, {0, 32}},
@@ -52,6 +53,7 @@ void add_shape(std::vector<Option>& table, std::string_view section, std::string
 }
 
 void add_modes(std::vector<Option>& table) {
+  using enum Type;
   table.insert(table.end(), {
     {"mode", "parity", choice, "the parity", "required", "", "axial|polar"},
     {"mode", "l", integer, "the multipole; 1 for a rotation", "required", "", "", D::none, {0, highest_parent_l}},
@@ -78,6 +80,7 @@ void add_modes(std::vector<Option>& table) {
 }
 
 void add_run(std::vector<Option>& table) {
+  using enum Type;
   table.insert(table.end(), {
     {"second_order", "enabled", boolean, "whether the daughters are evolved", "true"},
     {"second_order", "initial", choice, "their initial data", "\"quiet\"", "", "quiet|stationary"},
@@ -89,7 +92,7 @@ void add_run(std::vector<Option>& table) {
     {"numerics", "interior_nodes", integer, "nodes inside the star, instead of the choice by tolerance", "", "", "", D::none, {8, parallel::most_interior_nodes}},
     {"numerics", "exterior_nodes", integer, "nodes outside, likewise", "", "", "", D::none, {10, parallel::most_exterior_nodes}},
     {"numerics", "exterior_stretch", real, "moves the exterior nodes outwards by about this factor", "", "", "", D::none, {0.1, 100}},
-    {"numerics", "step", real, "longest time step; stability may need shorter ones", "", "", "", D::length, positive},
+    {"numerics", "step", real, "longest time step, instead of the choice by tolerance; stability may need shorter ones", "", "", "", D::length, positive},
     {"numerics", "courant", real, "time step as a fraction of the stability limit", "0.7", "", "", D::none, {0.01, 10}},
     {"numerics", "estimate_error", boolean, "whether to evolve coarser grids too, which adds about 70% to the cost", "true"},
 
@@ -112,6 +115,7 @@ std::span<const Option> options() {
 }
 
 std::string describe_values(const Option& option) {
+  using enum Type;
   const auto [lowest, highest, excludes_lowest] = option.range;
   const std::string bounds = excludes_lowest && highest >= 1e30 ? fmt::format("above {:g}", lowest)
                              : excludes_lowest

@@ -20,35 +20,34 @@ struct Unit {
 
 constexpr double metres = units::centimetres / 100;
 
-using enum Dimension;
 constexpr auto known_units = std::to_array<Unit>({
-    {length, "km", units::kilometres},
-    {length, "m", metres},
-    {length, "cm", units::centimetres},
-    {length, "s", units::seconds},
-    {length, "ms", units::seconds * 1e3},
-    {length, "us", units::seconds * 1e6},
-    {length, "Msun", 1},
-    {length, "kg", units::grams / 1e3},
-    {length, "g", units::grams},
-    {area, "km^2", square(units::kilometres)},
-    {area, "m^2", square(metres)},
-    {area, "cm^2", square(units::centimetres)},
-    {density, "g/cm^3", units::grams_per_cm3},
-    {density, "kg/m^3", units::grams_per_cm3 * 1e3},
-    {density, "MeV/fm^3", units::mev_per_fm3},
-    {density, "km^-2", 1 / square(units::kilometres)},
-    {density, "m^-2", 1 / square(metres)},
-    {pressure, "dyn/cm^2", units::dyn_per_cm2},
-    {pressure, "Pa", units::dyn_per_cm2 / 10},
-    {pressure, "MeV/fm^3", units::mev_per_fm3},
-    {pressure, "km^-2", 1 / square(units::kilometres)},
-    {pressure, "m^-2", 1 / square(metres)},
-    {speed, "c", 1},
-    {speed, "km/s", units::light_speed_cgs / 1e5},
-    {wall_time, "s", 1},
-    {wall_time, "min", 1.0 / 60},
-    {wall_time, "h", 1.0 / 3600},
+    {Dimension::length, "km", units::kilometres},
+    {Dimension::length, "m", metres},
+    {Dimension::length, "cm", units::centimetres},
+    {Dimension::length, "s", units::seconds},
+    {Dimension::length, "ms", units::seconds * 1e3},
+    {Dimension::length, "us", units::seconds * 1e6},
+    {Dimension::length, "Msun", 1},
+    {Dimension::length, "kg", units::grams / 1e3},
+    {Dimension::length, "g", units::grams},
+    {Dimension::area, "km^2", square(units::kilometres)},
+    {Dimension::area, "m^2", square(metres)},
+    {Dimension::area, "cm^2", square(units::centimetres)},
+    {Dimension::density, "g/cm^3", units::grams_per_cm3},
+    {Dimension::density, "kg/m^3", units::grams_per_cm3 * 1e3},
+    {Dimension::density, "MeV/fm^3", units::mev_per_fm3},
+    {Dimension::density, "km^-2", 1 / square(units::kilometres)},
+    {Dimension::density, "m^-2", 1 / square(metres)},
+    {Dimension::pressure, "dyn/cm^2", units::dyn_per_cm2},
+    {Dimension::pressure, "Pa", units::dyn_per_cm2 / 10},
+    {Dimension::pressure, "MeV/fm^3", units::mev_per_fm3},
+    {Dimension::pressure, "km^-2", 1 / square(units::kilometres)},
+    {Dimension::pressure, "m^-2", 1 / square(metres)},
+    {Dimension::speed, "c", 1},
+    {Dimension::speed, "km/s", units::light_speed_cgs / 1e5},
+    {Dimension::wall_time, "s", 1},
+    {Dimension::wall_time, "min", 1.0 / 60},
+    {Dimension::wall_time, "h", 1.0 / 3600},
 });
 
 /// Letter case and the way a power is written make no difference among these units.
@@ -96,7 +95,7 @@ double parse_quantity(std::string_view text, Dimension dimension) {
     }
   }
   throw InputError(fmt::format("\"{}\" is not a number; write one, such as 1.5e-3{}", text,
-                               dimension == none ? "" : ", or a number and a unit in quotes"));
+                               dimension == Dimension::none ? "" : ", or a number and a unit in quotes"));
 }
 
 }  // namespace tartini::io

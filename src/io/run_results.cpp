@@ -6,8 +6,10 @@
 namespace tartini::io {
 namespace {
 
-/// Second order counts as small while it is below this fraction of the first.
-constexpr double small_ratio = 0.1;
+/// Second order counts as small while it is below these fractions of the first. The sizes of the
+/// metric are rough, and depend on the gauge.
+constexpr double small_strain = 0.1;
+constexpr double small_metric = 0.3;
 
 /// One order of a run.
 struct Order {
@@ -98,19 +100,17 @@ void add_fluxes(const Job& job, const waveform::Waveform& waves, const char* key
 }
 
 void warn_if_large(const Job& job, const Order& first, const Order& second, Json& summary) {
-  const double strain_limit = first.is_silent ? infinity : small_ratio * largest(first.strain_norm);
+  const double strain_limit = first.is_silent ? infinity : small_strain * largest(first.strain_norm);
   double field_limit = 0;
   for (int k = 0; k < count(second.strain_norm); ++k) {
-    field_limit = std::max(field_limit, small_ratio * first.total.size[k]);
+    field_limit = std::max(field_limit, small_metric * first.total.size[k]);
     const bool in_strain = second.strain_norm[k] > strain_limit;
     if (in_strain || second.total.size[k] > field_limit) {
       const double u = job.sampling.time(job.sampling.first + k);
       summary["second_order_large_at"] = u;
-      summary["warnings"].push_back(
-          fmt::format("second order is no longer small against first from u = {:.6g}: its {} "
-                      "exceeds {} of the first order's "
-                      "peak, so higher orders matter; lower the amplitudes",
-                      u, in_strain ? "strain" : "metric", small_ratio));
+      summary["warnings"].push_back(fmt::format(
+          "second order is no longer small against first from u = {:.6g} (t = {:.6g}): its {} exceeds {} of the first order's peak, so higher orders matter; lower the amplitudes",
+          u, job.history.time_of(u), in_strain ? "strain" : "metric", in_strain ? small_strain : small_metric));
       return;
     }
   }
@@ -140,12 +140,11 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
   const double error = std::max(orders[0].error_estimate, orders[1].error_estimate);
   summary["error_estimate"] = error;
   if (error > job.tolerance()) {
+    const linear::Resolution& grids = job.resolutions[0];
+    const std::string inside = range.with_star > 0 ? fmt::format(" and numerics.interior_nodes above {}", grids.interior) : "";
     summary["warnings"].push_back(fmt::format(
-        "the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set "
-        "numerics.interior_nodes and "
-        "numerics.exterior_nodes above the present {} and {}, or see \"Accuracy\" in "
-        "docs/method.md",
-        error, job.tolerance(), job.resolutions[0].interior, job.resolutions[0].exterior));
+        "the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set numerics.exterior_nodes above {}{}, or see \"Accuracy\" in docs/method.md",
+        error, job.tolerance(), grids.exterior, inside));
   }
   if (orders[1].is_present) {
     warn_if_large(job, orders[0], orders[1], summary);

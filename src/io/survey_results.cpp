@@ -27,7 +27,9 @@ struct Assessed {
         diagnostics(trace, trace.error(), peak),
         error(largest(range.radiated(diagnostics.error).real())) {
     const double field = largest(trace.size) * radius;
-    if (peak <= rounding * field || (error > unresolved && peak <= 1e4 * rounding * field)) {
+    if (range.outputs() < 2) {
+      flag = "no_waveform_yet";
+    } else if (peak <= rounding * field || (error > unresolved && peak <= 1e4 * rounding * field)) {
       flag = "below_rounding";
     } else if (error > unresolved) {
       flag = "unresolved";

@@ -108,7 +108,7 @@ void write_survey_table(Hdf5File& file, const Directory& directory,
                     "see the column error_estimate",
                     missed, rows.size(), tolerance, errors.back()));
   }
-  if (flagged > 0) {
+  if (flagged > 0 && rows.front().flag != SurveyRow::word("no_waveform_yet")) {
     summary["warnings"].push_back(
         fmt::format("survey: the strain of {} of the {} rows is below rounding or unresolved; they "
                     "are flagged and hold NaN",

@@ -18,10 +18,10 @@ struct AxialFields {
         Pi(state + at[Field::Pi]),
         beta(state + at[Field::beta]) {}
 };
-using State = AxialFields<const double>;
+using AxialState = AxialFields<const double>;
 
 /// What the constraint makes Pi'.
-double Pi_prime(const State& u, const Point& b, double L, double over_r, int i) {
+double Pi_prime(const AxialState& u, const Point& b, double L, double over_r, int i) {
   return ((L - 2) * u.delta[i] * square(over_r) - 16 * pi * b.w * u.beta[i]) * square(over_r) -
          4 * b.W * u.Pi[i];
 }
@@ -34,7 +34,7 @@ class Axial final : public Operator {
   double interior_rate(const double* state, const double* forcing, const SurfaceFields& mismatch,
                        double* result) override {
     const AxialFields<double> rate(result, layout());
-    bulk_rate(domain(), State(state, layout()), forcing, rate);
+    bulk_rate(domain(), AxialState(state, layout()), forcing, rate);
     const int last = layout().nodes - 1;
     const double penalty =
         slice().history().surface_lapse * (mismatch[0] - mismatch[1]) / (2 * surface_cell());
@@ -44,7 +44,7 @@ class Axial final : public Operator {
   }
 
   void constraints(const double* state, const double* forcing, Residuals& residuals) override {
-    const State u(state, layout());
+    const AxialState u(state, layout());
     const Domain& inside = domain();
     const double R = slice().exterior().radius();
     double* Pi_1 = scratch(0);
@@ -60,13 +60,13 @@ class Axial final : public Operator {
   }
 
   [[nodiscard]] SurfaceFields surface_fields(const double* state) const override {
-    const State u(state + layout().nodes - 1, layout());
+    const AxialState u(state + layout().nodes - 1, layout());
     return {*u.delta, *u.lambda, *u.Pi};
   }
 
   /// delta + lambda is -(r N(Z) - Z) / (v_dot (L - 2)), and the equations give its N derivative.
   [[nodiscard]] MasterValues outgoing(const double* state) override {
-    const State u(state, layout());
+    const AxialState u(state, layout());
     const Domain& inside = domain();
     const int last = inside.size() - 1;
     const Point b = inside.background().surface();
@@ -84,7 +84,7 @@ class Axial final : public Operator {
   }
 
  private:
-  TARTINI_KERNEL void bulk_rate(const Domain& inside, const State u, const double* forcing,
+  TARTINI_KERNEL void bulk_rate(const Domain& inside, const AxialState u, const double* forcing,
                                 const AxialFields<double> rate) {
     double* delta_1 = scratch(0);
     double* lambda_1 = scratch(1);

@@ -26,7 +26,7 @@ struct PolarFields {
         D(state + at[Field::D]),
         zeta(state + at[Field::zeta]) {}
 };
-using State = PolarFields<const double>;
+using PolarState = PolarFields<const double>;
 
 /// The coefficients of K, phi and psi in the Einstein equations.
 struct Barrier {
@@ -39,16 +39,16 @@ struct Barrier {
 };
 
 /// What the constraints make K', P' and Q'.
-double K_prime(const State& u, const Point& b, int i) {
+double K_prime(const PolarState& u, const Point& b, int i) {
   return u.Q[i] + b.W * u.phi[i] + b.U * u.psi[i];
 }
 
-double P_prime(const State& u, const Point& b, const Barrier& barrier, double g, int i) {
+double P_prime(const PolarState& u, const Point& b, const Barrier& barrier, double g, int i) {
   return (b.mu - b.U) * u.Q[i] - 2 * b.W * u.P[i] - barrier.B_p * u.psi[i] +
          8 * pi * b.w * (g + u.psi[i] / 2 + 2 * b.W * u.alpha[i]);
 }
 
-double Q_prime(const State& u, const Point& b, const Barrier& barrier, double drho, int i) {
+double Q_prime(const PolarState& u, const Point& b, const Barrier& barrier, double drho, int i) {
   return b.mu * u.P[i] - 3 * b.W * u.Q[i] + barrier.B_rho * u.phi[i] + barrier.B_0 * u.K[i] +
          16 * pi * b.U * b.w * u.alpha[i] - 8 * pi * drho;
 }
@@ -59,7 +59,7 @@ class Polar final : public Operator {
 
   void fields(const double* state, InteriorJets& jets) override {
     Operator::fields(state, jets);
-    const State u(state, layout());
+    const PolarState u(state, layout());
     const Domain& inside = domain();
     velocity(inside, u, jets(Field::g));
     const double* c2 = inside.background()[Quantity::c2];
@@ -72,7 +72,7 @@ class Polar final : public Operator {
  protected:
   double interior_rate(const double* state, const double* forcing, const SurfaceFields& mismatch,
                        double* result) override {
-    const State u(state, layout());
+    const PolarState u(state, layout());
     const PolarFields<double> rate(result, layout());
     const Domain& inside = domain();
     bulk_rate(inside, u, forcing, rate);
@@ -96,7 +96,7 @@ class Polar final : public Operator {
   }
 
   void constraints(const double* state, const double* forcing, Residuals& residuals) override {
-    const State u(state, layout());
+    const PolarState u(state, layout());
     const Domain& inside = domain();
     const int n = inside.size();
     const double R = slice().exterior().radius();
@@ -125,7 +125,7 @@ class Polar final : public Operator {
   }
 
   [[nodiscard]] SurfaceFields surface_fields(const double* state) const override {
-    const State u(state + layout().nodes - 1, layout());
+    const PolarState u(state + layout().nodes - 1, layout());
     const double w = domain().background()[Quantity::w][layout().nodes - 1];
     return {*u.phi, *u.psi, *u.K, *u.P, *u.Q - 8 * pi * w * *u.xi};
   }
@@ -138,7 +138,7 @@ class Polar final : public Operator {
 
  private:
   /// g = zeta + alpha' - nu alpha
-  static void velocity(const Domain& inside, const State& u, double* g) {
+  static void velocity(const Domain& inside, const PolarState& u, double* g) {
     inside.prime(0, u.alpha, g);
     const double* nu = inside.background()[Quantity::nu];
     const int n = inside.size();
@@ -150,7 +150,7 @@ class Polar final : public Operator {
 
   /// Writes the rates, per proper time, at which the filter removes the upper half of the spectra
   /// of alpha and g. Without it, aliasing makes the highest fluid modes grow.
-  void filter(const Domain& inside, const State& u, const double* g, double* of_alpha,
+  void filter(const Domain& inside, const PolarState& u, const double* g, double* of_alpha,
               double* of_g) {
     const Exterior& exterior = slice().exterior();
     const int n = inside.size();
@@ -174,7 +174,7 @@ class Polar final : public Operator {
     }
   }
 
-  TARTINI_KERNEL void bulk_rate(const Domain& inside, const State u, const double* forcing,
+  TARTINI_KERNEL void bulk_rate(const Domain& inside, const PolarState u, const double* forcing,
                                 const PolarFields<double> rate) {
     const ForcingLayout rows = forcing_layout();
     const int n = inside.size();

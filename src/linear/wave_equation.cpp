@@ -4,7 +4,7 @@
 
 namespace tartini::linear {
 
-using enum Exterior::Row;
+using Row = Exterior::Row;
 
 NullJets::Values NullJets::at_node(int i) const {
   Values values{};
@@ -31,7 +31,7 @@ void WaveEquation::update_potential() {
   const int stride = potential_.stride();
   TARTINI_INDEPENDENT
   for (int i = 0; i < stride; ++i) {
-    const double s = 1 - grid[f][i];
+    const double s = 1 - grid[Row::f][i];
     const double over_z = 1 / (n + 3 * s);
     const double zerilli = (n * n * (n + 2 + 3 * s) + 9 * s * s * (n + s)) * square(over_z);
     const double slope =
@@ -55,24 +55,24 @@ TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double
   grid.derivative(A, A_sigma);
   const auto force = [&](int i) { return potential_[0][i] * Z[i] + source[i]; };
   const auto A_v = [&](int i) {
-    return -(grid[y][i] * (grid[sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) *
-           grid[over_height][i];
+    return -(grid[Row::y][i] * (grid[Row::sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) *
+           grid[Row::over_height][i];
   };
   TARTINI_INDEPENDENT
   for (int i = 0; i < n; ++i) {
-    const double Z_v = (2 * A[i] + grid[f][i] * R * Z_sigma[i]) * grid[over_width][i];
-    result[i] = grid[lapse][i] * Z_v + grid[drift][i] * Z_sigma[i];
-    result[n + i] = grid[lapse][i] * A_v(i) + grid[drift][i] * A_sigma[i];
+    const double Z_v = (2 * A[i] + grid[Row::f][i] * R * Z_sigma[i]) * grid[Row::over_width][i];
+    result[i] = grid[Row::lapse][i] * Z_v + grid[Row::drift][i] * Z_sigma[i];
+    result[n + i] = grid[Row::lapse][i] * A_v(i) + grid[Row::drift][i] * A_sigma[i];
   }
   const int last = n - 1;
-  return {Z[last], A[last] / square(R), (A_v(last) + grid[f][last] * force(last) / 4) / square(R)};
+  return {Z[last], A[last] / square(R), (A_v(last) + grid[Row::f][last] * force(last) / 4) / square(R)};
 }
 
 double WaveEquation::inflow() const {
   const Exterior& grid = *exterior_;
   const int last = grid.size() - 1;
-  return grid[lapse][last] * grid[f][last] * grid.radius() * grid[over_width][last] +
-         grid[drift][last];
+  return grid[Row::lapse][last] * grid[Row::f][last] * grid.radius() * grid[Row::over_width][last] +
+         grid[Row::drift][last];
 }
 
 MasterValues WaveEquation::values_at(double at, const double* state, const double* source) {
@@ -85,16 +85,16 @@ MasterValues WaveEquation::values_at(double at, const double* state, const doubl
   };
   const Array Z = row(state);
   const Array A = row(state + n);
-  const Array over_r = row(grid[y]);
+  const Array over_r = row(grid[Row::y]);
   const Array force = row(potential_[0]) * Z + row(source);
-  const Array A_v = -(over_r * (over_r * slope(A) + 2 * A) + force / 2) / row(grid[height]);
-  const Array n1 = 2 * (row(grid[height]) * A + slope(Z)) / row(grid[width]);
+  const Array A_v = -(over_r * (over_r * slope(A) + 2 * A) + force / 2) / row(grid[Row::height]);
+  const Array n1 = 2 * (row(grid[Row::height]) * A + slope(Z)) / row(grid[Row::width]);
   const Array n2 =
-      2 * (slope(n1) - row(grid[height]) * (grid.mass() * n1 + force / 2)) / row(grid[width]);
+      2 * (slope(n1) - row(grid[Row::height]) * (grid.mass() * n1 + force / 2)) / row(grid[Row::width]);
   const Array weights = at == 1 ? Array(Vector::Unit(n, n - 1)) : grid.interpolation(at);
   const auto here = [&](const Array& field) { return (weights * field).sum(); };
   const double over_r2 = square(at / grid.radius());
-  return {here(Z), here(A) * over_r2, here(A_v + row(grid[f]) * force / 4) * over_r2, here(n1),
+  return {here(Z), here(A) * over_r2, here(A_v + row(grid[Row::f]) * force / 4) * over_r2, here(n1),
           here(n2)};
 }
 
@@ -102,7 +102,7 @@ double WaveEquation::news(const double* state) const {
   const Exterior& grid = *exterior_;
   const int n = grid.size();
   const double Z_sigma = grid.derivative().row(0).dot(Eigen::Map<const Vector>(state, n));
-  return (2 * state[n] + grid.radius() * Z_sigma) * grid[over_width][0];
+  return (2 * state[n] + grid.radius() * Z_sigma) * grid[Row::over_width][0];
 }
 
 TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets) {
@@ -126,7 +126,7 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       jets[order + 1][i] =
-          4 * M * (grid[height][i] * M * d_of_jet(i) + R * slope[i]) * grid[over_width][i];
+          4 * M * (grid[Row::height][i] * M * d_of_jet(i) + R * slope[i]) * grid[Row::over_width][i];
     }
   };
   const auto raise_d = [&](int order, auto n_of_jet) {
@@ -134,10 +134,10 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       jets[-order - 1][i] =
-          (grid[width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) * grid[over_height][i] / M;
+          (grid[Row::width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) * grid[Row::over_height][i] / M;
     }
   };
-  const auto s = [&](int i) { return 1 - grid[f][i]; };
+  const auto s = [&](int i) { return 1 - grid[Row::f][i]; };
   const auto dn = [&](int i) { return -jets[1][i] - U[i] * jets[0][i]; };
   const auto nd = [&](int i) { return -2 * s(i) * jets[-1][i] - U[i] * jets[0][i]; };
   raise_n(0, [&](int i) { return jets[-1][i]; });
@@ -148,8 +148,8 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
   });
   raise_d(1, nd);
   raise_d(2, [&](int i) {
-    return nd(i) - 4 * s(i) * jets[-2][i] + (2 * grid[f][i] - U[i]) * jets[-1][i] +
-           grid[f][i] * U_s[i] * jets[0][i];
+    return nd(i) - 4 * s(i) * jets[-2][i] + (2 * grid[Row::f][i] - U[i]) * jets[-1][i] +
+           grid[Row::f][i] * U_s[i] * jets[0][i];
   });
   jets.surface = jets.at_node(n - 1);
 }
@@ -160,9 +160,9 @@ Vector WaveEquation::stationary(const double* source, std::optional<double> surf
   const int n = grid.size();
   const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   // Z_v = 0 gives A, and A_v = 0 is then an equation for Z.
-  const Matrix to_A = diagonal(-grid.array(f) * grid.radius() / 2) * grid.derivative();
+  const Matrix to_A = diagonal(-grid.array(Row::f) * grid.radius() / 2) * grid.derivative();
   Matrix system =
-      diagonal(grid.array(y)) * (diagonal(grid.array(sigma)) * grid.derivative() * to_A + 2 * to_A);
+      diagonal(grid.array(Row::y)) * (diagonal(grid.array(Row::sigma)) * grid.derivative() * to_A + 2 * to_A);
   system.diagonal() += Eigen::Map<const Vector>(potential_[0], n) / 2;
   Vector right = -Eigen::Map<const Vector>(source, n) / 2;
   if (surface_value) {

@@ -1,9 +1,129 @@
 #include "tartini/parallel/resolution.hpp"
 
-namespace tartini::parallel {
+#include <cstdlib>
 
-linear::Resolution choose_resolution(const linear::History&, const Plan&, double) {
-  return {32, 44, 1};
+#include "tartini/linear/spectrum.hpp"
+
+namespace tartini::parallel {
+namespace {
+
+using Kind = linear::Shape::Kind;
+
+/// Numbers of nodes, before they are rounded.
+struct Demand {
+  double interior = 0;
+  double exterior = 0;
+
+  void include(const Demand& other) {
+    interior = std::max(interior, other.interior);
+    exterior = std::max(exterior, other.exterior);
+  }
+};
+
+/// The rules for one run.
+class Rules {
+ public:
+  Rules(const linear::History& history, const Plan& plan, double tolerance)
+      : history_(history),
+        plan_(plan),
+        digits_(-std::log10(tolerance)),
+        has_star_(history.segments.front().phase != linear::Phase::vacuum),
+        radius_(history.globals(history.segments.front().phase, 0).radius) {}
+
+  /// Puts the exterior nodes where the waves of a weak field begin, and where the pulses are.
+  [[nodiscard]] double stretch() const {
+    double stretch = history_.is_static() ? 0.35 * std::sqrt(radius_ / history_.mass) : 1;
+    for (const Plan::Parent& parent : plan_.parents) {
+      if (parent.shape.kind == Kind::wave) {
+        stretch = std::max(stretch, 0.4 * far_side(parent.shape) / radius_);
+      }
+    }
+    return std::max(1.0, stretch);
+  }
+
+  [[nodiscard]] Demand all() const {
+    Demand demand = smooth();
+    for (const Plan::Parent& parent : plan_.parents) {
+      demand.include(parent.shape.kind == Kind::wave        ? pulse(parent.shape)
+                     : parent.shape.kind == Kind::eigenmode ? eigenmode(parent.shape)
+                                                            : kinked(parent));
+    }
+    return demand;
+  }
+
+ private:
+  [[nodiscard]] int order() const { return plan_.is_survey || !plan_.couplings.empty() ? 2 : 1; }
+
+  /// What the background and the multipoles need. A source has up to `reach` more powers of r at
+  /// the centre than its daughter.
+  [[nodiscard]] Demand smooth() const {
+    const double per_digit = history_.rough_exponent() != 0 ? 6 : 2;
+    return {std::max(per_digit * digits_ + 6, history_.complexity + 4.0 * order()) +
+                (order() - 1) * plan_.reach / 2.0,
+            4.5 * digits_ + 6 + plan_.reach / 2.0};
+  }
+
+  [[nodiscard]] Demand eigenmode(const linear::Shape& shape) const {
+    const double overtone = std::atoi(shape.name.c_str() + 1);
+    Demand demand = smooth();
+    demand.interior += 3 * order() * overtone;
+    if (!linear::Eigenmode::is_fluid(shape.name)) {
+      // A fast decay makes the problem ill-conditioned, so that more nodes would do harm.
+      demand.exterior = std::min(demand.exterior + 4 * overtone, 44 + plan_.reach / 2.0);
+    }
+    return demand;
+  }
+
+  /// The initial data of the other shapes, and those of their daughters, meet the exterior with a
+  /// kink. It travels, the error falls like a power of the nodes, and the two grids must see it
+  /// alike. Nodes grow with the digits all the same, or a tight tolerance would never finish.
+  [[nodiscard]] Demand kinked(const Plan::Parent& parent) const {
+    const bool is_driven = order() == 1 || has_only_eigenmodes_and_rotation();
+    if (is_driven && linear::is_stationary(history_, parent.mode, parent.shape)) {
+      return {smooth().interior + parent.shape.taper, 0};
+    }
+    const bool is_mild = order() == 1 && parent.mode.polar();
+    const double nodes = std::min(is_mild ? 9 * digits_ - 8 : 12 * digits_ - 14, 120.0);
+    return {nodes, nodes + plan_.reach / 2.0 - 2};
+  }
+
+  [[nodiscard]] bool has_only_eigenmodes_and_rotation() const {
+    const auto of_kind = [&](Kind kind) {
+      return std::ranges::count(plan_.parents, kind, [](const Plan::Parent& parent) { return parent.shape.kind; });
+    };
+    return of_kind(Kind::eigenmode) > 0 && of_kind(Kind::eigenmode) + of_kind(Kind::rotation) == count(plan_.parents);
+  }
+
+  /// A Gaussian falls below the tolerance within this many widths, with a margin for derivatives.
+  [[nodiscard]] double widths() const { return std::sqrt(digits_ * std::numbers::ln10 + order()); }
+  [[nodiscard]] double far_side(const linear::Shape& pulse) const {
+    return pulse.centre - radius_ + pulse.width * widths() / 2;
+  }
+
+  /// Two nodes for the shortest wave of the pulse, where it starts and where it crosses the star.
+  [[nodiscard]] Demand pulse(const linear::Shape& shape) const {
+    const double wavenumber = 2 * widths() / shape.width;
+    const double distance = far_side(shape);
+    const double scale = stretch() * radius_;
+    const double across = has_star_ ? wavenumber * radius_ * order() : 0;
+    return {smooth().interior + 0.45 * across,
+            wavenumber * std::sqrt(distance / scale) * (distance + scale) + 0.6 * across + plan_.reach / 2.0};
+  }
+
+  const linear::History& history_;
+  const Plan& plan_;
+  double digits_;
+  bool has_star_;
+  double radius_;
+};
+
+}  // namespace
+
+linear::Resolution choose_resolution(const linear::History& history, const Plan& plan, double tolerance) {
+  const Rules rules(history, plan, tolerance);
+  const auto [interior, exterior] = rules.all();
+  return {static_cast<int>(std::clamp(interior, 12.0, 1.0 * most_interior_nodes)),
+          static_cast<int>(std::clamp(exterior, 16.0, 1e6)), rules.stretch()};
 }
 
 linear::Resolution coarser(const linear::Resolution& resolution) {

@@ -27,6 +27,13 @@ void require_few_enough(double legs) {
   }
 }
 
+/// The fastest waves of a multipole l have about l periods in the time that light takes to circle
+/// the star, or the hole that it may become, at this radius.
+double smallest_orbit(const linear::History& history) {
+  const double radius = history.globals(history.segments.front().phase, 0).radius;
+  return std::max(history.is_static() ? radius : 0, 5 * history.mass);
+}
+
 /// The eigenvalues do not show this limit. With longer steps the method stays stable, but it turns
 /// any kink in the exterior into an error at the node at null infinity, where waves leave fastest.
 double stiffness_at_infinity(const linear::Exterior& exterior,
@@ -36,10 +43,18 @@ double stiffness_at_infinity(const linear::Exterior& exterior,
   return 0.55 * speed * resolution.stretch * square(resolution.exterior);
 }
 
-/// The stable step in each segment of the history.
-std::vector<double> stable_steps(const linear::History& history, const Plan& plan,
+/// Once the star has been gone for this many masses its kinks have left, and that limit relaxes.
+constexpr double kink_lifetime = 15;
+constexpr double relaxation = 4;
+
+/// The longest steps that are stable in one segment of the history.
+struct StepLimits {
+  double with_kinks, without;
+};
+
+std::vector<StepLimits> stable_steps(const linear::History& history, const Plan& plan,
                                  const linear::Resolution& resolution) {
-  std::vector<double> steps;
+  std::vector<StepLimits> steps;
   std::optional<linear::Slice> slice;
   std::vector<std::unique_ptr<linear::Operator>> operators;
   for (const Segment& segment : history.segments) {
@@ -54,15 +69,16 @@ std::vector<double> stable_steps(const linear::History& history, const Plan& pla
       }
     }
     double radius = 0;
+    double stiffness = 0;
     const double length = segment.is_static() ? 0 : segment.end - segment.begin;
     for (const double fraction : {0.001, 0.5, 0.999}) {
       slice->set_time(segment.begin + fraction * length);
-      radius = std::max(radius, stiffness_at_infinity(slice->exterior(), resolution));
+      stiffness = std::max(stiffness, stiffness_at_infinity(slice->exterior(), resolution));
       for (const auto& equations : operators) {
         radius = std::max(radius, spectral_radius(*equations));
       }
     }
-    steps.push_back(stability_radius / radius);
+    steps.push_back({stability_radius / std::max(radius, stiffness), stability_radius / std::max(radius, stiffness / relaxation)});
   }
   return steps;
 }
@@ -75,13 +91,17 @@ int Sampling::last(double end) const {
   return static_cast<int>(outputs) * per_output;
 }
 
+double accurate_step(const linear::History& history, const Plan& plan, double tolerance) {
+  double frequency = 1.2 * plan.reach / smallest_orbit(history);
+  for (const Plan::Parent& parent : plan.parents) {
+    frequency = std::max({frequency, 2 * std::abs(parent.shape.omega), parent.shape.width > 0 ? 2 / parent.shape.width : 0});
+  }
+  // The phase error of a radian is (frequency step)^4 / 120, and a ringdown lasts some 30 radians.
+  return std::pow(0.5 * tolerance, 0.25) / frequency;
+}
+
 Sampling choose_sampling(const linear::History& history, const Plan& plan, double output_every) {
-  // The fastest waves of a multipole l have about l periods in the time that light takes to circle
-  // the star, or the hole that it may become.
-  const double radius = history.globals(history.segments.front().phase, 0).radius;
-  const double smallest_orbit =
-      history.is_static() ? std::max(radius, 5 * history.mass) : 5 * history.mass;
-  double widest = smallest_orbit * std::min(plan.is_survey ? 0.1 : 0.05, 1.5 / plan.reach);
+  double widest = smallest_orbit(history) * std::min(plan.is_survey ? 0.1 : 0.05, 1.5 / plan.reach);
   bool radiates_early = false;
   for (const Plan::Parent& parent : plan.parents) {
     if (parent.shape.kind == linear::Shape::Kind::wave) {
@@ -114,19 +134,24 @@ double spectral_radius(linear::Operator& equations) {
 std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
                                std::span<const linear::Resolution> resolutions,
                                const StepControl& control, const Sampling& sampling, double end) {
-  std::vector<std::vector<double>> stable;
+  std::vector<std::vector<StepLimits>> stable;
   for (const linear::Resolution& resolution : resolutions) {
     stable.push_back(stable_steps(history, plan, resolution));
   }
   const auto index_of = [&](linear::Phase phase, double t) {
     return &history.segment(phase, t) - history.segments.data();
   };
+  const Segment& final_stretch = history.segments.back();
+  const double smooth_from = final_stretch.phase != linear::Phase::vacuum ? infinity
+                             : history.is_static() ? 0 : final_stretch.begin + kink_lifetime * history.mass;
   std::vector<Leg> legs;
   const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
     std::array<double, 2> steps{};
     for (int k = 0; k < count(stable); ++k) {
-      const double limit = *std::min_element(stable[k].begin() + index_of(phase, begin),
-                                             stable[k].begin() + index_of(phase, finish) + 1);
+      double limit = infinity;
+      for (auto j = index_of(phase, begin); j <= index_of(phase, finish); ++j) {
+        limit = std::min(limit, begin < smooth_from ? stable[k][j].with_kinks : stable[k][j].without);
+      }
       // The coarse run takes longer steps in any case, so that it sees their error too.
       steps.at(k) =
           (finish - begin) / std::min(control.courant * limit, control.largest * (1 + 0.25 * k));

@@ -34,6 +34,16 @@ class Handle {
 /// {FALSE, TRUE}, as h5py has them.
 template <typename T>
 Handle stored_type();
+template <>
+Handle stored_type<double>();
+template <>
+Handle stored_type<int>();
+template <>
+Handle stored_type<std::int64_t>();
+template <>
+Handle stored_type<Complex>();
+template <>
+Handle stored_type<bool>();
 
 /// An HDF5 file that one process reads or writes. Every failure is a FileError. The file is not
 /// locked, because locks fail on some cluster file systems, and a new file is always renamed into

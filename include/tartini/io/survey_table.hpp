@@ -14,7 +14,7 @@ struct SurveyRow {
   int l_hat, l_bar, l;
   Word parity_hat, parity_bar, parity, channel;
   double peak, energy, frequency, error_estimate, constraints, junction;
-  Word flag;  ///< ok, below_rounding or unresolved
+  Word flag;  ///< ok, below_rounding, unresolved or no_waveform_yet
 
   static Word word(std::string_view text);
   [[nodiscard]] bool is_flagged() const { return flag != word("ok"); }

@@ -95,7 +95,8 @@ Plan plan_run(const std::vector<Excitation>& excitations, bool second_order);
 
 /// Every unordered pair of parents, with every daughter that the filters pass. The result for a
 /// parent with itself is halved, so that any pair of modes with amplitudes a and b has
-/// h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row.
+/// h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row. For eigenmodes that is only the
+/// part at the sum of the two frequencies.
 Plan plan_survey(const Survey& survey);
 
 }  // namespace tartini::parallel

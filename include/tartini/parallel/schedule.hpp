@@ -31,6 +31,9 @@ struct StepControl {
   double largest = infinity;
 };
 
+/// The longest step whose error stays below the tolerance. Stability usually needs a shorter one.
+double accurate_step(const linear::History& history, const Plan& plan, double tolerance);
+
 /// A stretch of equal time steps. A run may stop after any leg.
 struct Leg {
   linear::Phase phase;
