@@ -1,0 +1,69 @@
+#include "tartini/eos/equation_of_state.hpp"
+
+#include <gtest/gtest.h>
+
+#include "tartini/eos/depleted.hpp"
+#include "tartini/support/error.hpp"
+
+namespace tartini::eos {
+namespace {
+
+constexpr double step = 1e-5;
+
+/// Differences of the state of one element.
+struct Differences {
+  Element here, lower, upper;
+  double operator()(double Element::*member) const {
+    return (upper.*member - lower.*member) / (2 * step);
+  }
+};
+
+std::vector<EquationOfStatePtr> fluids() {
+  const BarotropePtr standard = polytrope(100, 2);
+  return {isentropic(standard),
+          isentropic(polytrope(10, 5.0 / 3)),
+          isentropic(energy_polytrope(50, 2)),
+          isentropic(linear(1.0 / 3, 7e-4)),
+          isentropic(std::make_shared<Depleted>(standard, 0.3)),
+          stratified(standard, 2.2),
+          stratified(energy_polytrope(50, 2), 2.5)};
+}
+
+TEST(EquationOfState, ObeysTheFirstLawAlongAnAdiabat) {
+  for (const EquationOfStatePtr& fluid : fluids()) {
+    const Differences d{fluid->at(0.1, 0.3), fluid->at(0.1, 0.3 - step), fluid->at(0.1, 0.3 + step)};
+    const double w = d.here.rho + d.here.p;
+    EXPECT_NEAR(d(&Element::rest_density) / d.here.rest_density, 1, 1e-8);
+    EXPECT_NEAR(d(&Element::rho) / w, 1, 1e-8);
+    EXPECT_NEAR(d(&Element::p) / w, d.here.c2, 1e-8);
+    EXPECT_NEAR(d(&Element::log_enthalpy), d.here.c2, 1e-8);
+    EXPECT_NEAR(d(&Element::c2), d.here.e * d.here.c2, 1e-8);
+    EXPECT_NEAR(d(&Element::heat), d.here.buoyancy, 1e-8);
+    EXPECT_NEAR(d(&Element::buoyancy), d.here.buoyancy_slope, 1e-8);
+    EXPECT_NEAR(d.here.gamma * d.here.p, d.here.c2 * w, 1e-14);
+  }
+}
+
+TEST(EquationOfState, HeatAndBuoyancyAreDerivativesAcrossAdiabats) {
+  for (const EquationOfStatePtr& fluid : fluids()) {
+    const Differences d{fluid->at(0.1, 0.3), fluid->at(0.1 - step, 0.3), fluid->at(0.1 + step, 0.3)};
+    const double w = d.here.rho + d.here.p;
+    EXPECT_NEAR(d(&Element::p) / w - d(&Element::log_enthalpy), d.here.heat, 1e-7);
+    EXPECT_NEAR((d.here.c2 * d(&Element::rho) - d(&Element::p)) / w, d.here.buoyancy, 1e-7);
+  }
+}
+
+TEST(Barotrope, DepletionKeepsTheEnergyDensity) {
+  const BarotropePtr original = polytrope(100, 2);
+  const Depleted depleted(original, 0.25);
+  const State state = depleted.at(depleted.from_original(0.4));
+  EXPECT_NEAR(state.rho / original->at(0.4).rho, 1, 1e-12);
+  EXPECT_NEAR(state.p / original->at(0.4).p, 0.75, 1e-12);
+}
+
+TEST(Barotrope, RefusesAStateOutsideItsRange) {
+  EXPECT_THROW(static_cast<void>(linear(0.3, 1e-3)->solve(&State::rho, 5e-4)), InputError);
+}
+
+}  // namespace
+}  // namespace tartini::eos

@@ -1,0 +1,70 @@
+"""The sampled fields against the full Einstein equations in four dimensions."""
+
+import numpy as np
+import pytest
+
+from support.analysis import harmonic
+from support.curvature import Ring
+from support.problems import BLACK_HOLE, PULSATING, STRATIFIED, eigenmode, grids, hole_frequency, mode, polytrope, problem, pulse, rotation
+
+FAST_COLLAPSE = polytrope(8e-3, radial_velocity=-0.02)
+
+
+def violations(ring):
+    """G - 8 pi T over the curvature, by order. Order 2 lacks l = 0 and 1, so |m| < 2 is left out."""
+    riemann, residual = ring.curvature()
+    residual = [residual[0], residual[1], np.fft.rfft(residual[2], axis=0)[2:] * 2 / len(ring.phi)]
+    return np.array([abs(residual[order]).max() / abs(riemann[order]).max() for order in range(3)])
+
+
+@pytest.mark.parametrize(
+    ("star", "waves", "region", "t", "x"),
+    [
+        (PULSATING, pulse(24.0, 4.0), "interior", 30, 0.6),
+        (PULSATING, pulse(24.0, 4.0), "exterior", 30, 0.3),
+        (STRATIFIED, pulse(24.0, 4.0), "interior", 40, 0.8),
+        (FAST_COLLAPSE, pulse(18.0, 3.5), "interior", 22, 0.7),
+        (FAST_COLLAPSE, pulse(18.0, 3.5), "exterior", 22, 0.5),
+    ],
+)
+def test_the_einstein_equations_hold_order_by_order(work, star, waves, region, t, x):
+    modes = [mode("P", 2, 2, 0.01 + 0.004j, **waves), mode("A", 2, 1, 0.01, **waves), rotation(0.01)]
+    coarse, fine = (
+        violations(Ring(work, problem(star, modes, 0, grids(*nodes, tolerance=1e-7)), region, (t, x, 1.0), (0.1, 0.008, 0.03)))
+        for nodes in [(20, 40), (40, 76)]
+    )
+    assert np.all(fine < 1e-5)
+    assert np.all(fine[1:] < coarse[1:] / 10)
+
+
+@pytest.mark.parametrize("parity", "PA")
+def test_the_strain_is_what_a_distant_observer_measures(work, parity):
+    """The tidal field is -1/2 the second derivative of h_plus and h_cross."""
+    ringing = problem(BLACK_HOLE, [mode(parity, 2, 2, 1e-3, **eigenmode("n0"))], 10, grids(8, 32))
+    x, theta, u = 0.998, 0.8, 5.0
+    ring = Ring(work, ringing, "exterior", (u, x, theta), (0.1, 2e-5, 0.03))
+    tide = ring.curvature()[0][1][:, 0, :, 0, :]
+    measured = (tide[:, 3, 3] - tide[:, 2, 2] + 2j * tide[:, 2, 3]) * 2 / (1 - x)
+
+    omega = hole_frequency(2, 0)
+    wave = -(omega**2) * 1e-3 * np.exp(-1j * omega * u + 2j * ring.phi)
+    mirror = np.conj(wave) * (1 if parity == "P" else -1)
+    expected = wave * harmonic(-2, 2, 2, theta) + mirror * harmonic(-2, 2, -2, theta)
+    assert abs(measured - expected).max() < 0.03 * abs(expected).max()
+
+
+def test_the_velocity_is_a_unit_vector_and_the_fluid_obeys_its_equation_of_state(work):
+    modes = [mode("P", 2, 1, 1.0), mode("A", 3, 0, 1.0)]
+    points = [(7.0, x, 0.9, 0.4) for x in (0.2, 0.7)]
+    fields = work.sample(problem(PULSATING, modes, 0, grids(24, 24)), "interior", points)
+    names = ["t", "x", "th", "ph"]
+
+    def errors(epsilon):
+        at = {name: values @ epsilon ** np.arange(3) for name, values in fields.items()}
+        g = np.array([[at[f"g_{names[min(a, b)]}{names[max(a, b)]}"] for a in range(4)] for b in range(4)]).T
+        u = np.array([at[f"u_{name}"] for name in names]).T
+        norm = np.einsum("nab,na,nb->n", np.linalg.inv(g), u, u)
+        return np.array([norm + 1, 100 * (at["rho"] - at["p"]) ** 2 / at["p"] - 1])
+
+    assert np.all(abs(errors(0.0)) < 1e-9)
+    assert abs(errors(4e-3) - errors(0.0)).max(axis=1) / abs(errors(2e-3) - errors(0.0)).max(axis=1) == pytest.approx(8, rel=0.1)
