@@ -61,6 +61,9 @@ set_source_files_properties(src/io/version.cpp PROPERTIES
 add_executable(tartini src/main.cpp)
 target_link_libraries(tartini PRIVATE tartini_engine)
 tartini_settings(tartini)
+# On a cluster the libraries are seldom where the loader looks.
+set_target_properties(tartini PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+include(tools/cmake/install.cmake)
 
 if(TARTINI_TESTS)
   enable_testing()

@@ -62,8 +62,8 @@ void advance(const eos::Barotrope& fluid, Unknowns& y, Unknown along, double end
   };
   const double distance = std::abs(end - begin);
   odeint::integrate_adaptive(
-      odeint::make_controlled(1e-300, 4e-15, odeint::runge_kutta_dopri5<Unknowns>()), system, y, 0.0,
-      distance, 1e-10 * distance, watch);
+      odeint::make_controlled(1e-300, 4e-15, odeint::runge_kutta_dopri5<Unknowns>()), system, y,
+      0.0, distance, 1e-10 * distance, watch);
   y[log_h] -= floor;
   y[along] = end;
 }

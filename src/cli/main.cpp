@@ -6,6 +6,7 @@
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"
+#include "tartini/io/starter.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/io/version.hpp"
 
@@ -19,7 +20,9 @@ constexpr const char* description =
 
 constexpr const char* epilogue =
     "Example:\n"
-    "  mpirun -n 2 tartini run input/rotating_collapse.toml -o results/first\n\n"
+    "  tartini template > first.toml\n"
+    "  tartini check first.toml\n"
+    "  mpirun -n 2 tartini run first.toml -o results/first\n\n"
     "Every command works with or without mpirun or srun. PETSc options, such as -log_view, go "
     "last.\n"
     "Exit codes: 0 finished; 2 bad input, nothing written; 3 the evolution failed, results so far\n"
@@ -61,6 +64,7 @@ class CommandLine {
                             [this] { merge(shards_, run_.directory, run_.overwrite); });
     joining->add_option("SHARDS", shards_, "The folders that the shards wrote")->required();
     add_output(joining);
+    add("template", "Print a commented input to start from", [] { print(io::starter_input()); });
     add("keys", "List every key of the input", [] { print(io::options_reference()); });
   }
 

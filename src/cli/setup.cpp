@@ -62,8 +62,9 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
     });
   }
   const io::Section& numerics = settings["numerics"];
-  const parallel::StepControl control{numerics.real("courant"),
-                                      numerics.find<double>("step").value_or(parallel::accurate_step(job.history, job.plan, job.tolerance()))};
+  const parallel::StepControl control{
+      numerics.real("courant"), numerics.find<double>("step").value_or(parallel::accurate_step(
+                                    job.history, job.plan, job.tolerance()))};
   job.legs = time.blame("end", [&] {
     return parallel::make_schedule(job.history, job.plan, job.resolutions, control, job.sampling,
                                    job.end());

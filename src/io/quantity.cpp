@@ -94,8 +94,9 @@ double parse_quantity(std::string_view text, Dimension dimension) {
       return unit.empty() ? *number : *number * unit_value(unit, dimension);
     }
   }
-  throw InputError(fmt::format("\"{}\" is not a number; write one, such as 1.5e-3{}", text,
-                               dimension == Dimension::none ? "" : ", or a number and a unit in quotes"));
+  throw InputError(
+      fmt::format("\"{}\" is not a number; write one, such as 1.5e-3{}", text,
+                  dimension == Dimension::none ? "" : ", or a number and a unit in quotes"));
 }
 
 }  // namespace tartini::io

@@ -100,7 +100,8 @@ void add_fluxes(const Job& job, const waveform::Waveform& waves, const char* key
 }
 
 void warn_if_large(const Job& job, const Order& first, const Order& second, Json& summary) {
-  const double strain_limit = first.is_silent ? infinity : small_strain * largest(first.strain_norm);
+  const double strain_limit =
+      first.is_silent ? infinity : small_strain * largest(first.strain_norm);
   double field_limit = 0;
   for (int k = 0; k < count(second.strain_norm); ++k) {
     field_limit = std::max(field_limit, small_metric * first.total.size[k]);
@@ -109,8 +110,10 @@ void warn_if_large(const Job& job, const Order& first, const Order& second, Json
       const double u = job.sampling.time(job.sampling.first + k);
       summary["second_order_large_at"] = u;
       summary["warnings"].push_back(fmt::format(
-          "second order is no longer small against first from u = {:.6g} (t = {:.6g}): its {} exceeds {} of the first order's peak, so higher orders matter; lower the amplitudes",
-          u, job.history.time_of(u), in_strain ? "strain" : "metric", in_strain ? small_strain : small_metric));
+          "second order is no longer small against first from u = {:.6g} (t = {:.6g}): its {} "
+          "exceeds {} of the first order's peak, so higher orders matter; lower the amplitudes",
+          u, job.history.time_of(u), in_strain ? "strain" : "metric",
+          in_strain ? small_strain : small_metric));
       return;
     }
   }
@@ -141,10 +144,13 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
   summary["error_estimate"] = error;
   if (error > job.tolerance()) {
     const linear::Resolution& grids = job.resolutions[0];
-    const std::string inside = range.with_star > 0 ? fmt::format(" and numerics.interior_nodes above {}", grids.interior) : "";
-    summary["warnings"].push_back(fmt::format(
-        "the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set numerics.exterior_nodes above {}{}, or see \"Accuracy\" in docs/method.md",
-        error, job.tolerance(), grids.exterior, inside));
+    const std::string inside =
+        range.with_star > 0 ? fmt::format(" and numerics.interior_nodes above {}", grids.interior)
+                            : "";
+    summary["warnings"].push_back(
+        fmt::format("the estimated error, {:.1e} of the peak, misses the tolerance {:g}; set "
+                    "numerics.exterior_nodes above {}{}, or see \"Accuracy\" in docs/method.md",
+                    error, job.tolerance(), grids.exterior, inside));
   }
   if (orders[1].is_present) {
     warn_if_large(job, orders[0], orders[1], summary);

@@ -21,7 +21,7 @@ struct Assessed {
   double error;
   const char* flag = "ok";
 
-  Assessed(Trace samples, const SampleRange& range, double radius)
+  Assessed(Trace samples, const SampleRange& range, double radius, bool vanishes)
       : trace(std::move(samples)),
         peak(largest(range.radiated(trace.strain).array().abs())),
         diagnostics(trace, trace.error(), peak),
@@ -29,13 +29,15 @@ struct Assessed {
     const double field = largest(trace.size) * radius;
     if (range.outputs() < 2) {
       flag = "no_waveform_yet";
+    } else if (vanishes) {
+      flag = "zero_by_symmetry";
     } else if (peak <= rounding * field || (error > unresolved && peak <= 1e4 * rounding * field)) {
       flag = "below_rounding";
     } else if (error > unresolved) {
       flag = "unresolved";
     }
   }
-  [[nodiscard]] bool is_flagged() const { return std::string_view(flag) != "ok"; }
+  [[nodiscard]] bool is_flagged() const { return SurveyRow::hides_value(flag); }
   [[nodiscard]] ComplexVector waveform(const SampleRange& range) const {
     return is_flagged() ? ComplexVector::Constant(range.outputs(), {not_a_number, not_a_number})
                         : range.output(trace.strain);
@@ -61,7 +63,7 @@ SurveyRow to_row(const parallel::Plan::Coupling& coupling, const Assessed& resul
           SurveyRow::word(coupling.triple.channel()),
           flagged ? not_a_number : result.peak,
           flagged ? not_a_number : waveform::energy(news, spacing),
-          flagged ? not_a_number : waveform::dominant_frequency(news, spacing),
+          flagged || result.peak == 0 ? not_a_number : waveform::dominant_frequency(news, spacing),
           result.error,
           has_star * largest(result.diagnostics.constraints),
           has_star * largest(result.diagnostics.junction),
@@ -79,13 +81,14 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
       std::max<std::size_t>(2, block_bytes / (sizeof(Record) * (range.samples + 1))));
   SampleLog::Block block{0, 0, {}};
   const auto assess = [&](const parallel::Plan::Component& component, Complex factor) {
-    if (const int first = component.shares.front().column;
+    if (!component.shares.empty() &&
         component.shares.back().column >= block.first_column + block.columns) {
+      const int first = component.shares.front().column;
       block = log.read(first, std::min(width, count(plan.columns) - first));
     }
     Trace trace(range.samples);
     trace.add(block, component, factor);
-    return Assessed(std::move(trace), range, radius);
+    return Assessed(std::move(trace), range, radius, component.shares.empty());
   };
 
   std::array diagnostics{Diagnostics(range.samples), Diagnostics(range.samples)};

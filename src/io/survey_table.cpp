@@ -88,12 +88,13 @@ void write_survey_table(Hdf5File& file, const Directory& directory,
   double energy = 0;
   std::vector<double> errors;
   for (const SurveyRow& row : rows) {
-    if (!row.is_flagged()) {
+    if (row.flag == SurveyRow::word("ok")) {
       energy += row.energy;
       errors.push_back(row.error_estimate);
     }
   }
-  const auto flagged = rows.size() - errors.size();
+  const auto flagged =
+      static_cast<std::size_t>(std::ranges::count_if(rows, &SurveyRow::is_flagged));
   std::erase_if(errors, [](double error) { return std::isnan(error); });
   std::ranges::sort(errors);
   summary["triples"] = rows.size();

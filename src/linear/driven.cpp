@@ -72,8 +72,9 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
 ComplexVector DrivenResponse::solve(const ComplexVector& forcing) const {
   const Layout& layout = equations_->layout();
   const int n = layout.scalar();
-  ComplexVector state = by_parts(
-      forcing, [&](const double* part) { return equations_->rate(Vector::Zero(n + 1), part); });
+  ComplexVector state = by_parts(forcing, [&](const double* part) {
+    return equations_->rate(Vector::Zero(n + 1), part, -exponent_.real());
+  });
   const Complex memory = is_slow_ ? 0 : state[n] / exponent_;
   if (!factors_) {
     state.head(n) = solve_degenerate(forcing, state.head(n));

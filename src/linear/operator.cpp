@@ -80,21 +80,21 @@ void Operator::rate(const double* state, const double* forcing, double* result) 
   }
 }
 
-Vector Operator::rate(const Vector& state, const double* forcing) {
+Vector Operator::rate(const Vector& state, const double* forcing, double decay) {
+  const double usual = surface_damping_;
+  surface_damping_ = decay * slice_->exterior().radius() > 0.05 ? 0 : usual;
   Vector result(layout_.size());
   rate(state.data(), forcing, result.data());
+  surface_damping_ = usual;
   return result;
 }
 
 Matrix Operator::matrix(double decay) {
-  const double usual = surface_damping_;
-  surface_damping_ = decay * slice_->exterior().radius() > 0.05 ? 0 : usual;
   const int n = layout_.scalar();
   Matrix result(n, n);
   for (int j = 0; j < n; ++j) {
-    result.col(j) = rate(Vector::Unit(n + 1, j)).head(n);
+    result.col(j) = rate(Vector::Unit(n + 1, j), nullptr, decay).head(n);
   }
-  surface_damping_ = usual;
   return result;
 }
 

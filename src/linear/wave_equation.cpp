@@ -65,7 +65,8 @@ TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double
     result[n + i] = grid[Row::lapse][i] * A_v(i) + grid[Row::drift][i] * A_sigma[i];
   }
   const int last = n - 1;
-  return {Z[last], A[last] / square(R), (A_v(last) + grid[Row::f][last] * force(last) / 4) / square(R)};
+  return {Z[last], A[last] / square(R),
+          (A_v(last) + grid[Row::f][last] * force(last) / 4) / square(R)};
 }
 
 double WaveEquation::inflow() const {
@@ -89,8 +90,8 @@ MasterValues WaveEquation::values_at(double at, const double* state, const doubl
   const Array force = row(potential_[0]) * Z + row(source);
   const Array A_v = -(over_r * (over_r * slope(A) + 2 * A) + force / 2) / row(grid[Row::height]);
   const Array n1 = 2 * (row(grid[Row::height]) * A + slope(Z)) / row(grid[Row::width]);
-  const Array n2 =
-      2 * (slope(n1) - row(grid[Row::height]) * (grid.mass() * n1 + force / 2)) / row(grid[Row::width]);
+  const Array n2 = 2 * (slope(n1) - row(grid[Row::height]) * (grid.mass() * n1 + force / 2)) /
+                   row(grid[Row::width]);
   const Array weights = at == 1 ? Array(Vector::Unit(n, n - 1)) : grid.interpolation(at);
   const auto here = [&](const Array& field) { return (weights * field).sum(); };
   const double over_r2 = square(at / grid.radius());
@@ -125,16 +126,16 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
     grid.derivative(jets[order], slope);
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
-      jets[order + 1][i] =
-          4 * M * (grid[Row::height][i] * M * d_of_jet(i) + R * slope[i]) * grid[Row::over_width][i];
+      jets[order + 1][i] = 4 * M * (grid[Row::height][i] * M * d_of_jet(i) + R * slope[i]) *
+                           grid[Row::over_width][i];
     }
   };
   const auto raise_d = [&](int order, auto n_of_jet) {
     grid.derivative(jets[-order], slope);
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
-      jets[-order - 1][i] =
-          (grid[Row::width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) * grid[Row::over_height][i] / M;
+      jets[-order - 1][i] = (grid[Row::width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) *
+                            grid[Row::over_height][i] / M;
     }
   };
   const auto s = [&](int i) { return 1 - grid[Row::f][i]; };
@@ -161,8 +162,8 @@ Vector WaveEquation::stationary(const double* source, std::optional<double> surf
   const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   // Z_v = 0 gives A, and A_v = 0 is then an equation for Z.
   const Matrix to_A = diagonal(-grid.array(Row::f) * grid.radius() / 2) * grid.derivative();
-  Matrix system =
-      diagonal(grid.array(Row::y)) * (diagonal(grid.array(Row::sigma)) * grid.derivative() * to_A + 2 * to_A);
+  Matrix system = diagonal(grid.array(Row::y)) *
+                  (diagonal(grid.array(Row::sigma)) * grid.derivative() * to_A + 2 * to_A);
   system.diagonal() += Eigen::Map<const Vector>(potential_[0], n) / 2;
   Vector right = -Eigen::Map<const Vector>(source, n) / 2;
   if (surface_value) {

@@ -44,6 +44,9 @@ class Load {
  public:
   /// What the load would be with one more job.
   [[nodiscard]] double with(const Job& job) const {
+    if (job.terms == 0) {
+      return total_;
+    }
     const auto& [hat, bar, daughter] = job.triple;
     const int target = grid_of(daughter);
     double total = total_ + job.terms * cost::sources(job.triple) + cost::equations(daughter) +
@@ -61,6 +64,9 @@ class Load {
   }
 
   void add(const Job& job) {
+    if (job.terms == 0) {
+      return;
+    }
     total_ = with(job);
     const int target = grid_of(job.triple.daughter);
     grids_.set(target);

@@ -168,7 +168,8 @@ void add_survey_row(Plan& plan, const Triple& triple, int row) {
   const auto [bar_begin, bar_end] = columns_of(triple.bar);
   Plan::Coupling coupling{triple, {}, row};
   DaughterColumns daughter;
-  for (int hat = hat_begin; hat < hat_end; ++hat) {
+  const bool vanishes = triple.hat == triple.bar && !triple.even();
+  for (int hat = hat_begin; hat < hat_end && !vanishes; ++hat) {
     for (int bar = std::max(hat, bar_begin); bar < bar_end; ++bar) {
       const Complex weight =
           phase(plan.columns[hat]) * phase(plan.columns[bar]) * (hat == bar ? 0.5 : 1);
@@ -218,8 +219,7 @@ Plan plan_survey(const Survey& survey) {
       component.shares.push_back({hat->first_column + 1, i_unit});
     }
     for (auto bar = hat; bar != plan.parents.end(); ++bar) {
-      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, hat == bar),
-                           std::back_inserter(rows),
+      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, false), std::back_inserter(rows),
                            [&](const Triple& triple) { return passes(survey, triple); });
     }
   }

@@ -89,9 +89,11 @@ class Rules {
 
   [[nodiscard]] bool has_only_eigenmodes_and_rotation() const {
     const auto of_kind = [&](Kind kind) {
-      return std::ranges::count(plan_.parents, kind, [](const Plan::Parent& parent) { return parent.shape.kind; });
+      return std::ranges::count(plan_.parents, kind,
+                                [](const Plan::Parent& parent) { return parent.shape.kind; });
     };
-    return of_kind(Kind::eigenmode) > 0 && of_kind(Kind::eigenmode) + of_kind(Kind::rotation) == count(plan_.parents);
+    return of_kind(Kind::eigenmode) > 0 &&
+           of_kind(Kind::eigenmode) + of_kind(Kind::rotation) == count(plan_.parents);
   }
 
   /// A Gaussian falls below the tolerance within this many widths, with a margin for derivatives.
@@ -107,7 +109,8 @@ class Rules {
     const double scale = stretch() * radius_;
     const double across = has_star_ ? wavenumber * radius_ * order() : 0;
     return {smooth().interior + 0.45 * across,
-            wavenumber * std::sqrt(distance / scale) * (distance + scale) + 0.6 * across + plan_.reach / 2.0};
+            wavenumber * std::sqrt(distance / scale) * (distance + scale) + 0.6 * across +
+                plan_.reach / 2.0};
   }
 
   const linear::History& history_;
@@ -119,7 +122,8 @@ class Rules {
 
 }  // namespace
 
-linear::Resolution choose_resolution(const linear::History& history, const Plan& plan, double tolerance) {
+linear::Resolution choose_resolution(const linear::History& history, const Plan& plan,
+                                     double tolerance) {
   const Rules rules(history, plan, tolerance);
   const auto [interior, exterior] = rules.all();
   return {static_cast<int>(std::clamp(interior, 12.0, 1.0 * most_interior_nodes)),

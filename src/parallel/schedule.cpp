@@ -53,7 +53,7 @@ struct StepLimits {
 };
 
 std::vector<StepLimits> stable_steps(const linear::History& history, const Plan& plan,
-                                 const linear::Resolution& resolution) {
+                                     const linear::Resolution& resolution) {
   std::vector<StepLimits> steps;
   std::optional<linear::Slice> slice;
   std::vector<std::unique_ptr<linear::Operator>> operators;
@@ -78,7 +78,8 @@ std::vector<StepLimits> stable_steps(const linear::History& history, const Plan&
         radius = std::max(radius, spectral_radius(*equations));
       }
     }
-    steps.push_back({stability_radius / std::max(radius, stiffness), stability_radius / std::max(radius, stiffness / relaxation)});
+    steps.push_back({stability_radius / std::max(radius, stiffness),
+                     stability_radius / std::max(radius, stiffness / relaxation)});
   }
   return steps;
 }
@@ -94,7 +95,8 @@ int Sampling::last(double end) const {
 double accurate_step(const linear::History& history, const Plan& plan, double tolerance) {
   double frequency = 1.2 * plan.reach / smallest_orbit(history);
   for (const Plan::Parent& parent : plan.parents) {
-    frequency = std::max({frequency, 2 * std::abs(parent.shape.omega), parent.shape.width > 0 ? 2 / parent.shape.width : 0});
+    frequency = std::max({frequency, 2 * std::abs(parent.shape.omega),
+                          parent.shape.width > 0 ? 2 / parent.shape.width : 0});
   }
   // The phase error of a radian is (frequency step)^4 / 120, and a ringdown lasts some 30 radians.
   return std::pow(0.5 * tolerance, 0.25) / frequency;
@@ -143,14 +145,17 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
   };
   const Segment& final_stretch = history.segments.back();
   const double smooth_from = final_stretch.phase != linear::Phase::vacuum ? infinity
-                             : history.is_static() ? 0 : final_stretch.begin + kink_lifetime * history.mass;
+                             : history.is_static()
+                                 ? 0
+                                 : final_stretch.begin + kink_lifetime * history.mass;
   std::vector<Leg> legs;
   const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
     std::array<double, 2> steps{};
     for (int k = 0; k < count(stable); ++k) {
       double limit = infinity;
       for (auto j = index_of(phase, begin); j <= index_of(phase, finish); ++j) {
-        limit = std::min(limit, begin < smooth_from ? stable[k][j].with_kinks : stable[k][j].without);
+        limit =
+            std::min(limit, begin < smooth_from ? stable[k][j].with_kinks : stable[k][j].without);
       }
       // The coarse run takes longer steps in any case, so that it sees their error too.
       steps.at(k) =

@@ -38,7 +38,7 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
     }
   }
   for (int k = 0; k < count(plan.couplings); ++k) {
-    if (partition.coupling_rank[k] == world.rank()) {
+    if (partition.coupling_rank[k] == world.rank() && !plan.couplings[k].terms.empty()) {
       add_work(plan.couplings[k]);
     }
   }

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <bit>
+
 #include "support/reference.hpp"
 #include "tartini/background/sampler.hpp"
 #include "tartini/support/roots.hpp"
@@ -93,7 +95,8 @@ TEST(Evolve, AShockEndsTheHistoryAndIsNamed) {
 TEST(History, SurvivesSerialisation) {
   const History history = evolve(dust_ball(1, 5, 1), 100, 1e-4);
   const History copy = History::deserialise(history.serialise());
-  EXPECT_EQ(copy.serialise(), history.serialise());
+  const auto bits = [](double value) { return std::bit_cast<std::uint64_t>(value); };
+  EXPECT_TRUE(std::ranges::equal(copy.serialise(), history.serialise(), {}, bits, bits));
   EXPECT_EQ(at(copy, 7).radius, at(history, 7).radius);
   EXPECT_NEAR(copy.retarded_time(copy.time_of(12)), 12, 1e-11);
 }

@@ -72,7 +72,11 @@ def test_bad_usage(work, words, cure):
     assert cure in work.call(*(file if word == "INPUT" else word for word in words), code=2).stderr
 
 
-@pytest.mark.parametrize("content", ["a = " + "[\n" * 100_000, "# padding\n" * 200_000, "\0\1\2" * 50], ids=["deep", "large", "binary"])
+@pytest.mark.parametrize(
+    "content",
+    ["a = " + "[\n" * 100_000, "# padding\n" * 200_000, "\0\1\2" * 50],
+    ids=["deep", "large", "binary"],
+)
 def test_a_file_that_is_no_input_is_refused(work, content):
     file = work.write(content)
     assert file.name in work.call("check", file, code=2).stderr
@@ -95,7 +99,9 @@ def test_input_as_people_save_it(work, form):
 
 
 def test_units(work):
-    report = work.report("star", GOOD, "--set", "star.radius=12 km", "--set", "star.mass=9.850981894 us")
+    report = work.report(
+        "star", GOOD, "--set", "star.radius=12 km", "--set", "star.mass=9.850981894 us"
+    )
     assert report["radius"] == pytest.approx(12 / 1.47662504, rel=1e-8)
     assert report["mass"] == pytest.approx(2, rel=1e-9)
 
@@ -110,12 +116,19 @@ def test_points_as_people_save_them(work):
     file = work.write(GOOD)
     clean = work.call("sample", file, "clean.csv").stdout
     assert work.call("sample", file, "saved.csv").stdout == clean
-    assert [line[:4] for line in clean.split()[1:]] == [f"{p},{o}," for p in (0, 1) for o in (0, 1, 2)]
+    assert [line[:4] for line in clean.split()[1:]] == [
+        f"{p},{o}," for p in (0, 1) for o in (0, 1, 2)
+    ]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
-    [("0.5", "1.5", "from 0 to 1"), ("0.5", '"0,5"', "comma"), ("interior,1", "interior,50", "inside the horizon"), ("interior", "inside", "interior or exterior")],
+    [
+        ("0.5", "1.5", "from 0 to 1"),
+        ("0.5", '"0,5"', "comma"),
+        ("interior,1", "interior,50", "inside the horizon"),
+        ("interior", "inside", "interior or exterior"),
+    ],
 )
 def test_bad_points(work, old, new, words):
     (work.path / "points.csv").write_text(POINTS.replace(old, new))

@@ -68,4 +68,6 @@ def test_star_and_modes(work):
     first = work.report("modes", STATIC, "--l", 2, "--parity", "polar")["modes"][0]
     f_mode = expected["polar"]["l=2"]["f"]
     assert first["name"] == "f"
-    assert [first["f_kHz"], first["tau_s"]] == pytest.approx([f_mode["f_kHz"], f_mode["tau_s"]], rel=1e-6)
+    assert [first["f_kHz"], first["tau_s"]] == pytest.approx(
+        [f_mode["f_kHz"], f_mode["tau_s"]], rel=1e-6
+    )

@@ -10,7 +10,20 @@ import h5py
 import numpy as np
 import pytest
 
-from support.problems import BLACK_HOLE, PULSATING, STATIC, STRATIFIED, dust, eigenmode, grids, mode, polytrope, problem, pulse, rotation
+from support.problems import (
+    BLACK_HOLE,
+    PULSATING,
+    STATIC,
+    STRATIFIED,
+    dust,
+    eigenmode,
+    grids,
+    mode,
+    polytrope,
+    problem,
+    pulse,
+    rotation,
+)
 from support.program import assert_identical, difference, wait_until
 
 COARSE = grids(12, 16, estimate_error=True, tolerance=1e-4)
@@ -35,7 +48,12 @@ def until(full, end):
         (STATIC, [mode("P", 2, 2, **eigenmode("f"))], [5], [0]),
         (PULSATING, MODES, [5], [0]),
         (STRATIFIED, {"l_max": 2}, [5], [0]),
-        ({"star": {"model": "uniform", "mass": 1.0, "radius": 5.0}}, [mode("A", 2, **pulse(9.0, 3.0))], [5], [0]),
+        (
+            {"star": {"model": "uniform", "mass": 1.0, "radius": 5.0}},
+            [mode("A", 2, **pulse(9.0, 3.0))],
+            [5],
+            [0],
+        ),
         (BLACK_HOLE, [mode("P", 2, 2, **pulse(6.0, 3.0)), rotation(0.1)], [5], [2]),
         (dust(), [rotation(0.1), *MODES], [5, 30], [0, 2]),
         (polytrope(8e-3, radial_velocity=-0.02), MODES, [5, 42, 70], [0, 1, 2]),
@@ -69,10 +87,15 @@ def test_signals_and_the_wall_time_stop_with_a_checkpoint(work):
         assert "run again with --resume" in process.communicate()[1]
         assert process.returncode == 75
         reached.append(stored(folder, "time"))
-    stopped = work.run(SLOW, "--resume", "--walltime", "00:00:00.01", folder="out", ranks=2, code=75)
+    stopped = work.run(
+        SLOW, "--resume", "--walltime", "00:00:00.01", folder="out", ranks=2, code=75
+    )
     assert not stopped.summary["complete"]
     assert np.all(np.diff([*reached, stored(folder, "time")]) > 0)
-    assert difference(work.run(SLOW, "--resume", folder="out").modes(2), work.run(SLOW).modes(2)) < 1e-11
+    assert (
+        difference(work.run(SLOW, "--resume", folder="out").modes(2), work.run(SLOW).modes(2))
+        < 1e-11
+    )
 
 
 @pytest.mark.parametrize("kills", [10, pytest.param(100, marks=pytest.mark.long)])
@@ -122,7 +145,9 @@ def test_a_damaged_checkpoint_gives_way_to_the_one_before(work, damage):
 
     for name in ("checkpoint.h5", "checkpoint.previous.h5"):
         damage(folder / name)
-    message = work.call("run", work.write(until(SHORT, 30)), "-o", folder, "--resume", code=4).stderr
+    message = work.call(
+        "run", work.write(until(SHORT, 30)), "-o", folder, "--resume", code=4
+    ).stderr
     assert "checkpoint.previous.h5 is damaged" in message
     assert (folder / "result.h5").exists()
 

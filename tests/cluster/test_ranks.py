@@ -11,7 +11,9 @@ MIXED = [rotation(0.05, m=1), mode("A", 2, 2, 1e-3j), mode("A", 3, 1), mode("P",
 PROBLEMS = {
     "one triple": problem(dust(), [rotation(0.1)], 10, grids(16, 16)),
     "shared daughters": problem(dust(), MIXED, 8, grids(16, 16)),
-    "driven": problem(STATIC, [mode("P", l, 2, **eigenmode("f")) for l in (2, 3)], 3, grids(14, 20)),
+    "driven": problem(
+        STATIC, [mode("P", l, 2, **eigenmode("f")) for l in (2, 3)], 3, grids(14, 20)
+    ),
 }
 
 

@@ -53,7 +53,11 @@ class Cluster:
     def __init__(self, home):
         self.home = home
         self.daemons = []
-        own = {name: value for name, value in os.environ.items() if not name.startswith(("SLURM", "SBATCH"))}
+        own = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("SLURM", "SBATCH"))
+        }
         self.environment = own | {
             "SLURM_CONF": str(home / "slurm.conf"),
             "TARTINI": str(PROGRAM),
@@ -62,10 +66,14 @@ class Cluster:
 
     def call(self, *words, **options):
         command = list(map(str, words))
-        return subprocess.run(command, env=self.environment, capture_output=True, text=True, check=True, **options).stdout.strip()
+        return subprocess.run(
+            command, env=self.environment, capture_output=True, text=True, check=True, **options
+        ).stdout.strip()
 
     def launch(self, *words):
-        self.daemons.append(subprocess.Popen(words, env=self.environment, stderr=subprocess.DEVNULL))
+        self.daemons.append(
+            subprocess.Popen(words, env=self.environment, stderr=subprocess.DEVNULL)
+        )
 
     def start(self):
         home = self.home
@@ -134,7 +142,9 @@ def test_a_survey_requeues_itself_until_it_is_done(work, slurm):
 
 
 def test_an_array_and_its_merge(work, slurm):
-    array = slurm.submit(work, ["--ntasks=1", "--array=0-2"], "array.sh", work.write(SURVEY), "my array", 3)
+    array = slurm.submit(
+        work, ["--ntasks=1", "--array=0-2"], "array.sh", work.write(SURVEY), "my array", 3
+    )
     merge = slurm.submit(work, [f"--dependency=afterany:{array}"], "merge.sh", "my array")
     slurm.interrupt(f"{array}_2", work.path / "my array/shard-2")
     assert slurm.finish(merge) == ["COMPLETED"], log(work)
@@ -146,7 +156,9 @@ def test_one_run_and_a_scan_over_stars(work, slurm):
     file = work.write(problem(STATIC, [mode("P", 2)], 5, grids(12, 16)))
     slurm.submit(work, [], "run.sh", file, "my run")
     densities = ["1.28e-3", "1e15 g/cm^3"]
-    scan = slurm.submit(work, ["--array=0-1"], "scan.sh", file, "my scan", "star.central_density", *densities)
+    scan = slurm.submit(
+        work, ["--array=0-1"], "scan.sh", file, "my scan", "star.central_density", *densities
+    )
     assert slurm.finish(scan) == ["COMPLETED"] * 2, log(work)
     light, heavy = (Output(folder) for folder in sorted((work.path / "my scan").iterdir()))
     assert_identical(light, Output(work.path / "my run"))

@@ -9,10 +9,15 @@ from sympy.physics.wigner import clebsch_gordan
 from support.problems import COLLAPSING, PULSATING, STATIC, eigenmode, grids, mode, problem
 from support.program import Output, assert_identical, difference
 
-SMALL = problem(PULSATING, {"l_max": 3, "rotation": True}, 10, grids(12, 16, estimate_error=True), every=0.25)
+SMALL = problem(
+    PULSATING, {"l_max": 3, "rotation": True}, 10, grids(12, 16, estimate_error=True), every=0.25
+)
 
 
-@pytest.mark.parametrize(("hat", "bar"), [(("P", 2, 1), ("A", 3, 3)), (("A", 2, 2), ("A", 3, 1)), (("P", 3, 2), ("P", 3, 2))])
+@pytest.mark.parametrize(
+    ("hat", "bar"),
+    [(("P", 2, 1), ("A", 3, 3)), (("A", 2, 2), ("A", 3, 1)), (("P", 3, 2), ("P", 3, 2))],
+)
 def test_a_row_times_its_coefficient_is_the_direct_run(work, hat, bar):
     numerics = grids(12, 16, step=0.05)
     survey = work.run({**SMALL, "numerics": numerics})
@@ -22,7 +27,13 @@ def test_a_row_times_its_coefficient_is_the_direct_run(work, hat, bar):
     m, compared = hat[2] + bar[2], 0
     for row, response in zip(survey.table(), survey.data["survey/waveform"], strict=True):
         l = int(row["l"])
-        if [row[key] for key in ("l_hat", "parity_hat", "l_bar", "parity_bar")] == wanted and l >= m:
+        if [
+            row[key] for key in ("l_hat", "parity_hat", "l_bar", "parity_bar")
+        ] == wanted and l >= m:
+            if row["flag"] == "zero_by_symmetry":
+                assert (l, m) not in direct.modes(2)
+                assert not response.any()
+                continue
             coefficient = float(clebsch_gordan(hat[1], bar[1], l, hat[2], bar[2], m))
             assert difference(coefficient * response, direct.h(2, l, m)) < 1e-11
             assert float(row["peak"]) == pytest.approx(abs(response).max(), rel=1e-8)
@@ -33,7 +44,7 @@ def test_a_row_times_its_coefficient_is_the_direct_run(work, hat, bar):
 def test_rows_give_the_frequency_and_energy_of_a_known_tone(work):
     survey = {"l_max": 2, "parities": ["polar"], **eigenmode("f")}
     run = work.run(problem(STATIC, survey, 300, grids(14, 22, estimate_error=True), every=2))
-    for row in run.table():
+    for row in run.table()[::2]:  # l = 3 is zero by symmetry
         omega = 2 * 0.0488435
         assert float(row["frequency"]) == pytest.approx(omega, rel=1e-3)
         expected = 300 * (omega * float(row["peak"])) ** 2 / (16 * np.pi)
@@ -42,10 +53,18 @@ def test_rows_give_the_frequency_and_energy_of_a_known_tone(work):
 
 
 def test_a_strain_below_rounding_is_flagged_and_has_no_value(work):
-    survey = {"l_min": 16, "l_max": 16, "parities": ["polar"], "daughter_l_min": 30, **eigenmode("f")}
+    survey = {
+        "l_min": 16,
+        "l_max": 16,
+        "parities": ["polar"],
+        "daughter_l_min": 30,
+        **eigenmode("f"),
+    }
     run = work.run(problem(STATIC, survey, 5))
-    assert [(row["flag"], row["peak"]) for row in run.table()] == [("below_rounding", "nan")] * 2
-    assert np.all(np.isnan(run.data["survey/waveform"]))
+    assert [(row["flag"], row["peak"]) for row in run.table()[::2]] == [
+        ("below_rounding", "nan")
+    ] * 2
+    assert np.all(np.isnan(run.data["survey/waveform"][::2]))
     assert run.summary["flagged"] == 2
 
 
@@ -72,7 +91,11 @@ def test_check_counts_and_balances_a_large_survey(work):
 
 @pytest.mark.parametrize(
     ("survey", "end", "words"),
-    [({"l_max": 65}, 100, "to 64"), ({"l_max": 64}, 100, "of memory"), ({"l_max": 24}, 3e6, "of disk")],
+    [
+        ({"l_max": 65}, 100, "to 64"),
+        ({"l_max": 64}, 100, "of memory"),
+        ({"l_max": 24}, 3e6, "of disk"),
+    ],
 )
 def test_a_survey_that_cannot_fit_is_refused(work, monkeypatch, survey, end, words):
     monkeypatch.setenv("SLURM_MEM_PER_NODE", "16000")

@@ -31,7 +31,8 @@ std::vector<EquationOfStatePtr> fluids() {
 
 TEST(EquationOfState, ObeysTheFirstLawAlongAnAdiabat) {
   for (const EquationOfStatePtr& fluid : fluids()) {
-    const Differences d{fluid->at(0.1, 0.3), fluid->at(0.1, 0.3 - step), fluid->at(0.1, 0.3 + step)};
+    const Differences d{fluid->at(0.1, 0.3), fluid->at(0.1, 0.3 - step),
+                        fluid->at(0.1, 0.3 + step)};
     const double w = d.here.rho + d.here.p;
     EXPECT_NEAR(d(&Element::rest_density) / d.here.rest_density, 1, 1e-8);
     EXPECT_NEAR(d(&Element::rho) / w, 1, 1e-8);
@@ -46,7 +47,8 @@ TEST(EquationOfState, ObeysTheFirstLawAlongAnAdiabat) {
 
 TEST(EquationOfState, HeatAndBuoyancyAreDerivativesAcrossAdiabats) {
   for (const EquationOfStatePtr& fluid : fluids()) {
-    const Differences d{fluid->at(0.1, 0.3), fluid->at(0.1 - step, 0.3), fluid->at(0.1 + step, 0.3)};
+    const Differences d{fluid->at(0.1, 0.3), fluid->at(0.1 - step, 0.3),
+                        fluid->at(0.1 + step, 0.3)};
     const double w = d.here.rho + d.here.p;
     EXPECT_NEAR(d(&Element::p) / w - d(&Element::log_enthalpy), d.here.heat, 1e-7);
     EXPECT_NEAR((d.here.c2 * d(&Element::rho) - d(&Element::p)) / w, d.here.buoyancy, 1e-7);

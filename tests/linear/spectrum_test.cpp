@@ -43,8 +43,10 @@ TEST(Spectrum, OfTheStandardStar) {
   const double damping = expected.at("polar").at("l=2").at("f").at("tau_s");
   EXPECT_NEAR(-units::seconds / polar.at("f").imag() / damping, 1, 1e-4);
   EXPECT_FALSE(polar.contains("g1"));
-  expect_modes(modes_of(star, {4, Parity::polar}), expected.at("polar").at("l=4"), {"f", "p1"}, 1e-6);
-  expect_modes(modes_of(star, {2, Parity::axial}), expected.at("axial").at("l=2"), {"w1", "w2"}, 1e-6);
+  expect_modes(modes_of(star, {4, Parity::polar}), expected.at("polar").at("l=4"), {"f", "p1"},
+               1e-6);
+  expect_modes(modes_of(star, {2, Parity::axial}), expected.at("axial").at("l=2"), {"w1", "w2"},
+               1e-6);
   expect_modes(modes_of(star, {0, Parity::polar}), expected.at("radial"), {"F", "H1", "H2"}, 1e-9);
 }
 
@@ -52,7 +54,8 @@ TEST(Spectrum, OfAStratifiedStar) {
   const Star star = tov_star(reference::equilibrium("standard"), 2.2);
   const reference::Json& expected = reference::entry("standard").at("frozen_gamma1");
   expect_modes(modes_of(star, {2, Parity::polar}), expected.at("l=2"), {"g1", "f", "p1"}, 1e-6);
-  EXPECT_NEAR(modes_of(star, {0, Parity::polar}).at("F").real(), expected.at("radial_F").at("omega"), 1e-10);
+  EXPECT_NEAR(modes_of(star, {0, Parity::polar}).at("F").real(),
+              expected.at("radial_F").at("omega"), 1e-10);
 }
 
 TEST(Spectrum, OfStarsWhoseSurfaceIsNotAnalytic) {
@@ -60,7 +63,8 @@ TEST(Spectrum, OfStarsWhoseSurfaceIsNotAnalytic) {
     SCOPED_TRACE(name);
     const Star star = tov_star(reference::equilibrium(name));
     const reference::Json& expected = reference::entry(name);
-    expect_modes(modes_of(star, {2, Parity::polar}), expected.at("polar").at("l=2"), {"f", "p1", "w1"}, 1e-4);
+    expect_modes(modes_of(star, {2, Parity::polar}), expected.at("polar").at("l=2"),
+                 {"f", "p1", "w1"}, 1e-4);
     expect_modes(modes_of(star, {2, Parity::axial}), expected.at("axial").at("l=2"), {"w1"}, 1e-4);
     expect_modes(modes_of(star, {0, Parity::polar}), expected.at("radial"), {"F", "H1"}, 1e-4);
   }
@@ -97,7 +101,8 @@ TEST(Spectrum, MatchesKokkotasAndRuoff) {
       table.ignore() >> row.at(k);
     }
     SCOPED_TRACE(row[0]);
-    const Star star = tov_star({fluid, fluid->solve(&eos::State::rho, row[0] * 1e15 / units::grams_per_cm3)});
+    const Star star =
+        tov_star({fluid, fluid->solve(&eos::State::rho, row[0] * 1e15 / units::grams_per_cm3)});
     const Spectrum found = modes_of(star, {0, Parity::polar});
     const double to_kilohertz = 1 / (2e3 * pi * units::seconds);
     EXPECT_NEAR(star.radius * units::kilometres / row[1], 1, 5e-3);

@@ -28,8 +28,9 @@ TEST(Plan, FiltersKeepOnlyWhatTheyName) {
   survey.daughter_l_max = 4;
   survey.channels = {"APP"};
   const Plan plan = plan_survey(survey);
-  // Each l has a pair for each ordered (l_hat, l_bar) with l_hat + l_bar + l odd, within the triangle.
-  EXPECT_EQ(plan.couplings.size(), 8 + 8 - 2);
+  // Each l has a pair for each ordered (l_hat, l_bar) with l_hat + l_bar + l odd, within the
+  // triangle.
+  EXPECT_EQ(plan.couplings.size(), 8 + 8);
   for (const Plan::Coupling& coupling : plan.couplings) {
     EXPECT_TRUE(coupling.triple.channel() == "APP" || coupling.triple.channel() == "PAP");
   }
@@ -54,14 +55,17 @@ TEST(Partition, BalancesALargeSurveyOn1024Ranks) {
   // Neighbours share parents: a rank holds about 47 triples, and far fewer parents.
   EXPECT_LT(parts.parent_copies * count(plan.parents) / 1024, 16);
   for (int k = 0; k < count(plan.couplings); ++k) {
-    ASSERT_EQ(parts.column_rank[plan.couplings[k].terms[0].targets[0].column], parts.coupling_rank[k]);
+    for (const Plan::Term& term : plan.couplings[k].terms) {
+      ASSERT_EQ(parts.column_rank[term.targets[0].column], parts.coupling_rank[k]);
+    }
   }
 }
 
 TEST(Partition, GivesEveryColumnAnOwnerWhenRanksOutnumberTriples) {
   const Plan plan = plan_run({{{2, Parity::axial}, 1, 1.0}}, true);
   const Partition parts = partition(plan, 9);
-  EXPECT_TRUE(std::ranges::all_of(parts.column_rank, [](int rank) { return rank >= 0 && rank < 9; }));
+  EXPECT_TRUE(
+      std::ranges::all_of(parts.column_rank, [](int rank) { return rank >= 0 && rank < 9; }));
   EXPECT_NE(parts.coupling_rank[0], parts.coupling_rank[1]);
 }
 

@@ -3,7 +3,19 @@
 import numpy as np
 import pytest
 
-from support.problems import COLLAPSING, PULSATING, STATIC, STRATIFIED, eigenmode, grids, mode, polytrope, problem, pulse, rotation
+from support.problems import (
+    COLLAPSING,
+    PULSATING,
+    STATIC,
+    STRATIFIED,
+    eigenmode,
+    grids,
+    mode,
+    polytrope,
+    problem,
+    pulse,
+    rotation,
+)
 from support.program import difference
 
 LONG = pytest.mark.long
@@ -25,7 +37,9 @@ def test_a_light_uniform_star_becomes_a_newtonian_ellipsoid(work):
     for value in compactness:
         density = 3 * value**3 / (4 * np.pi)
         fluid = {"type": "linear", "sound_speed_squared": 1.0, "surface_density": density}
-        ratios.append(f_mode_ratio(work, {"star": {"model": "tov", "mass": 1.0}, "eos": fluid}, 10, 5)[-1])
+        ratios.append(
+            f_mode_ratio(work, {"star": {"model": "tov", "mass": 1.0}, "eos": fluid}, 10, 5)[-1]
+        )
     assert np.polyfit(compactness, ratios, 2)[-1] == pytest.approx(0.25386, abs=2e-5)
 
 
@@ -41,11 +55,14 @@ def test_a_light_uniform_star_becomes_a_newtonian_ellipsoid(work):
 def test_every_channel_converges_for_smooth_data(work, star, waves, end):
     survey = {"l_max": 3, "daughter_l_min": 3, "daughter_l_max": 4, "rotation": True, **waves}
     coarse, medium, fine = (
-        work.run(problem(star, survey, end, grids(*nodes)), ranks=2) for nodes in [(24, 44), (36, 68), (42, 80)]
+        work.run(problem(star, survey, end, grids(*nodes)), ranks=2)
+        for nodes in [(24, 44), (36, 68), (42, 80)]
     )
     rows, rough_rows = fine.data["survey/triples"], coarse.data["survey/triples"]
     assert len(set(rows["channel"])) == 8
-    for found, expected in zip(medium.data["survey/waveform"], fine.data["survey/waveform"], strict=True):
+    for found, expected in zip(
+        medium.data["survey/waveform"], fine.data["survey/waveform"], strict=True
+    ):
         assert difference(found, expected) < 1e-4
     for name in ("constraints", "junction"):
         assert np.all(rows[name] < 1e-3)
@@ -55,7 +72,9 @@ def test_every_channel_converges_for_smooth_data(work, star, waves, end):
 def test_a_rough_surface_converges(work):
     soft = polytrope(1e-3, {"K": 10.0, "gamma": 5 / 3})
     content = [mode("P", 2, 2, **eigenmode("f"))]
-    coarse, medium, fine = (work.run(problem(soft, content, 10, grids(n, 36))).h(2, 4, 4) for n in (12, 24, 48))
+    coarse, medium, fine = (
+        work.run(problem(soft, content, 10, grids(n, 36))).h(2, 4, 4) for n in (12, 24, 48)
+    )
     assert difference(medium, fine) < min(1e-5, difference(coarse, fine) / 4)
 
 
@@ -67,9 +86,14 @@ def test_a_stiff_surface_is_refused_at_second_order(work):
 
 
 def test_a_large_second_order_is_flagged_with_its_time(work):
-    small, large = (work.run(problem(PULSATING, [mode("P", 2, 2, a)], 60, grids(14, 18))) for a in (1e-3, 0.5))
+    small, large = (
+        work.run(problem(PULSATING, [mode("P", 2, 2, a)], 60, grids(14, 18))) for a in (1e-3, 0.5)
+    )
     assert "second_order_large_at" not in small.summary
-    assert f"no longer small against first from u = {large.summary['second_order_large_at']:g}" in large.process.stderr
+    assert (
+        f"no longer small against first from u = {large.summary['second_order_large_at']:g}"
+        in large.process.stderr
+    )
 
 
 def test_a_ringing_star_radiates_angular_momentum_and_no_momentum(work):

@@ -57,13 +57,16 @@ def test_tilting_the_axis_rotates_the_waveform(work):
 
 
 def mean_residuals(run):
-    return np.array([run.data[f"diagnostics/{n}_order2"].mean() for n in ("constraints", "junction")])
+    return np.array(
+        [run.data[f"diagnostics/{n}_order2"].mean() for n in ("constraints", "junction")]
+    )
 
 
 def test_residuals_of_the_rotating_ball_converge(work):
     """Its initial data have a kink, so they do so like a power of the nodes."""
     coarse, medium, fine = (
-        mean_residuals(work.run(problem(dust(), [rotation(0.1)], 20, grids(n, n)))) for n in (16, 32, 64)
+        mean_residuals(work.run(problem(dust(), [rotation(0.1)], 20, grids(n, n))))
+        for n in (16, 32, 64)
     )
     assert np.all(medium < coarse / 2)
     assert np.all(fine < medium / 2)

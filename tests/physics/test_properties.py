@@ -22,7 +22,13 @@ def random_field(rng, l):
 
 def as_modes(parity, field, factor=1):
     return [
-        mode(parity, l, m, 1e-4 * factor * (value if m else value.real), shape="fluid" if l > 1 else "rotation")
+        mode(
+            parity,
+            l,
+            m,
+            1e-4 * factor * (value if m else value.real),
+            shape="fluid" if l > 1 else "rotation",
+        )
         for (l, m), value in field.items()
         if m >= 0
     ]
@@ -43,7 +49,9 @@ def test_rotating_the_parents_rotates_the_daughters(work, seed):
     rng, parents = random_parents(seed)
     angles = rng.uniform(0, np.pi, 3)
     before = evolve(work, seed, [m for p, field in parents for m in as_modes(p, field)])
-    after = evolve(work, seed, [m for p, field in parents for m in as_modes(p, rotated(field, *angles))])
+    after = evolve(
+        work, seed, [m for p, field in parents for m in as_modes(p, rotated(field, *angles))]
+    )
     for order in (1, 2):
         assert difference(after.modes(order), rotated(before.modes(order), *angles)) < 1e-11
 

@@ -86,7 +86,10 @@ def test_memory_follows_from_the_flux(work):
     assert run.summary["energy"]["order1"] == pytest.approx(np.dot(weights, flux) / 8, rel=1e-5)
 
 
-@pytest.mark.parametrize(("parity", "l", "m", "n"), [("P", 2, 2, 0), ("A", 2, 1, 0), ("A", 3, 3, 0), ("P", 4, -2, 0), ("P", 2, 2, 1)])
+@pytest.mark.parametrize(
+    ("parity", "l", "m", "n"),
+    [("P", 2, 2, 0), ("A", 2, 1, 0), ("A", 3, 3, 0), ("P", 4, -2, 0), ("P", 2, 2, 1)],
+)
 def test_rotation_splits_and_mixes_the_modes_as_in_kerr(work, parity, l, m, n):
     spin = 1e-3
     modes = [rotation(spin), mode(parity, l, m, **eigenmode(f"n{n}"))]

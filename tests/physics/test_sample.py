@@ -5,13 +5,25 @@ import pytest
 
 from support.analysis import harmonic
 from support.curvature import Ring
-from support.problems import BLACK_HOLE, PULSATING, STRATIFIED, eigenmode, grids, hole_frequency, mode, polytrope, problem, pulse, rotation
+from support.problems import (
+    BLACK_HOLE,
+    PULSATING,
+    STRATIFIED,
+    eigenmode,
+    grids,
+    hole_frequency,
+    mode,
+    polytrope,
+    problem,
+    pulse,
+    rotation,
+)
 
 FAST_COLLAPSE = polytrope(8e-3, radial_velocity=-0.02)
 
 
 def violations(ring):
-    """G - 8 pi T over the curvature, by order. Order 2 lacks l = 0 and 1, so |m| < 2 is left out."""
+    """G - 8 pi T over the curvature, by order. At order 2, |m| < 2 is left out."""
     riemann, residual = ring.curvature()
     residual = [residual[0], residual[1], np.fft.rfft(residual[2], axis=0)[2:] * 2 / len(ring.phi)]
     return np.array([abs(residual[order]).max() / abs(riemann[order]).max() for order in range(3)])
@@ -28,9 +40,21 @@ def violations(ring):
     ],
 )
 def test_the_einstein_equations_hold_order_by_order(work, star, waves, region, t, x):
-    modes = [mode("P", 2, 2, 0.01 + 0.004j, **waves), mode("A", 2, 1, 0.01, **waves), rotation(0.01)]
+    modes = [
+        mode("P", 2, 2, 0.01 + 0.004j, **waves),
+        mode("A", 2, 1, 0.01, **waves),
+        rotation(0.01),
+    ]
     coarse, fine = (
-        violations(Ring(work, problem(star, modes, 0, grids(*nodes, tolerance=1e-7)), region, (t, x, 1.0), (0.1, 0.008, 0.03)))
+        violations(
+            Ring(
+                work,
+                problem(star, modes, 0, grids(*nodes, tolerance=1e-7)),
+                region,
+                (t, x, 1.0),
+                (0.1, 0.008, 0.03),
+            )
+        )
         for nodes in [(20, 40), (40, 76)]
     )
     assert np.all(fine < 1e-5)
@@ -61,10 +85,14 @@ def test_the_velocity_is_a_unit_vector_and_the_fluid_obeys_its_equation_of_state
 
     def errors(epsilon):
         at = {name: values @ epsilon ** np.arange(3) for name, values in fields.items()}
-        g = np.array([[at[f"g_{names[min(a, b)]}{names[max(a, b)]}"] for a in range(4)] for b in range(4)]).T
+        g = np.array(
+            [[at[f"g_{names[min(a, b)]}{names[max(a, b)]}"] for a in range(4)] for b in range(4)]
+        ).T
         u = np.array([at[f"u_{name}"] for name in names]).T
         norm = np.einsum("nab,na,nb->n", np.linalg.inv(g), u, u)
         return np.array([norm + 1, 100 * (at["rho"] - at["p"]) ** 2 / at["p"] - 1])
 
     assert np.all(abs(errors(0.0)) < 1e-9)
-    assert abs(errors(4e-3) - errors(0.0)).max(axis=1) / abs(errors(2e-3) - errors(0.0)).max(axis=1) == pytest.approx(8, rel=0.1)
+    assert abs(errors(4e-3) - errors(0.0)).max(axis=1) / abs(errors(2e-3) - errors(0.0)).max(
+        axis=1
+    ) == pytest.approx(8, rel=0.1)

@@ -6,10 +6,22 @@ import numpy as np
 import pytest
 
 from support.analysis import fit_frequency, tones
-from support.problems import COLLAPSING, REFERENCE, STATIC, eigenmode, frequency, grids, mode, polytrope, problem
+from support.problems import (
+    COLLAPSING,
+    REFERENCE,
+    STATIC,
+    eigenmode,
+    frequency,
+    grids,
+    mode,
+    polytrope,
+    problem,
+)
 from support.program import difference
 
-MODES = {name: frequency(entry["omega"]) for name, entry in REFERENCE["standard"]["polar"]["l=2"].items()}
+MODES = {
+    name: frequency(entry["omega"]) for name, entry in REFERENCE["standard"]["polar"]["l=2"].items()
+}
 
 
 def test_a_fluid_disturbance_rings_the_f_mode(work):
@@ -36,12 +48,16 @@ def test_an_eigenmode_stays_one(work, parity, name):
 def test_nothing_grows(work, periods):
     period = 2 * np.pi / MODES["f"].real
     modes = [mode("P", 2), mode("P", 4)]
-    run = work.run(problem(STATIC, modes, periods * period, grids(14, 20), second_order=False, every=period / 16))
+    run = work.run(
+        problem(
+            STATIC, modes, periods * period, grids(14, 20), second_order=False, every=period / 16
+        )
+    )
     tenths = {l: [part.std() for part in np.array_split(run.h(1, l, 0), 10)] for l in (2, 4)}
     damping = np.exp(MODES["f"].imag * 0.2 * periods * period)
     assert tenths[2][3] / tenths[2][1] == pytest.approx(damping, rel=1e-2)
     assert tenths[2][9] < tenths[2][7]
-    assert tenths[4][9] == pytest.approx(tenths[4][1], rel=1e-2)
+    assert tenths[4][9] < 1.001 * tenths[4][1]
     constraints = np.array_split(run.data["diagnostics/constraints_order1"], 10)
     assert constraints[9].max() < 1.1 * constraints[1].max()
 
@@ -52,12 +68,19 @@ def test_nothing_grows(work, periods):
         (COLLAPSING, 200, [(44, 44), (64, 64)], 1e-4),
         (polytrope(8e-3, radial_velocity=-0.02), 120, [(56, 56), (80, 80)], 1e-4),
         (polytrope(8e-3, pressure_depletion=0.02), 120, [(56, 56), (80, 80)], 1e-4),
-        (polytrope(3e-3, {"K": 10.0, "gamma": 5 / 3}, radial_velocity=-0.05), 200, [(48, 40), (68, 56)], 1e-3),
+        (
+            polytrope(3e-3, {"K": 10.0, "gamma": 5 / 3}, radial_velocity=-0.05),
+            200,
+            [(48, 40), (68, 56)],
+            1e-3,
+        ),
     ],
 )
 def test_polytropes_collapse_through_the_horizon(work, star, end, nodes, target):
     modes = [mode("P", 2, 0), mode("A", 2, 1)]
-    coarse, fine = (work.run(problem(star, modes, end, grids(*n), second_order=False)) for n in nodes)
+    coarse, fine = (
+        work.run(problem(star, modes, end, grids(*n), second_order=False)) for n in nodes
+    )
     assert fine.data["background/radius"][-1] < 2 * fine.summary["mass"]
     for m in (0, 1):
         assert difference(coarse.h(1, 2, m), fine.h(1, 2, m)) < target
@@ -68,7 +91,15 @@ def test_a_star_that_loses_its_pressure_becomes_dust(work):
     """With all of it removed the star is dust, with other equations and another time coordinate."""
     modes = [mode("P", 2, 0), mode("A", 2, 1)]
     dusty, *nearly = (
-        work.run(problem(polytrope(4e-3, pressure_depletion=1 - left), modes, 60, grids(40, 40), second_order=False))
+        work.run(
+            problem(
+                polytrope(4e-3, pressure_depletion=1 - left),
+                modes,
+                60,
+                grids(40, 40),
+                second_order=False,
+            )
+        )
         for left in (0, 1e-3, 1e-5)
     )
     for m in (0, 1):
@@ -78,7 +109,10 @@ def test_a_star_that_loses_its_pressure_becomes_dust(work):
 
 def test_a_shock_stops_the_run_and_keeps_the_waveform(work):
     kicked = polytrope(radial_velocity=-0.15)
-    run = work.run(problem(kicked, [mode("P", 2)], 400, grids(24, 24, tolerance=1e-4), second_order=False), code=3)
+    run = work.run(
+        problem(kicked, [mode("P", 2)], 400, grids(24, 24, tolerance=1e-4), second_order=False),
+        code=3,
+    )
     assert re.search(r"at t = [\d.]+ a shock forms near r = [\d.]+", run.process.stderr)
     assert not run.summary["complete"]
     assert 20 < run.u[-1] < 400

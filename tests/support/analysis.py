@@ -39,7 +39,9 @@ def wigner_matrix(l, alpha, beta, gamma):
 
 def harmonic(s, l, m, theta):
     """The spin-weighted harmonic at phi = 0."""
-    return (-1) ** s * np.sqrt((2 * l + 1) / (4 * np.pi)) * wigner_matrix(l, 0, theta, 0)[m + l, l - s]
+    return (
+        (-1) ** s * np.sqrt((2 * l + 1) / (4 * np.pi)) * wigner_matrix(l, 0, theta, 0)[m + l, l - s]
+    )
 
 
 def rotated(modes, *angles):

@@ -25,12 +25,15 @@ class Ring:
         self.phi = np.arange(azimuths) * 2 * np.pi / azimuths
         near = [middle + step * OFFSETS for middle, step in zip(centre, steps, strict=True)]
         table = work.sample(problem, region, list(itertools.product(*near, self.phi)))
-        self.columns = {name: values.reshape(7, 7, 7, azimuths, 3) for name, values in table.items()}
+        self.columns = {
+            name: values.reshape(7, 7, 7, azimuths, 3) for name, values in table.items()
+        }
         names = [[f"g_{AXES[min(a, b)]}{AXES[max(a, b)]}" for b in range(4)] for a in range(4)]
         self.metric = self._tensor(names)
         self.slope = np.stack([self._tensor(names, a) for a in range(4)], axis=2)
         self.bend = np.stack(
-            [np.stack([self._tensor(names, a, b) for b in range(4)], axis=2) for a in range(4)], axis=2
+            [np.stack([self._tensor(names, a, b) for b in range(4)], axis=2) for a in range(4)],
+            axis=2,
         )
         self.u = self._tensor([[f"u_{axis}" for axis in AXES]])[:, :, 0]
         self.rho, self.p = self._derivative("rho"), self._derivative("p")

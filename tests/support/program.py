@@ -110,7 +110,9 @@ class Workspace:
         file = self.write(problem)
         self.inputs += 1
         folder = self.path / (folder or f"output {self.inputs}")
-        return Output(folder, self.call("run", file, "-o", folder, *options, ranks=ranks, code=code))
+        return Output(
+            folder, self.call("run", file, "-o", folder, *options, ranks=ranks, code=code)
+        )
 
     def report(self, command, problem, *options):
         return json.loads(self.call(command, self.write(problem), "--json", *options).stdout)

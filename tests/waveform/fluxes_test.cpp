@@ -29,13 +29,16 @@ TEST(Fluxes, TiltingAWaveTiltsItsAngularMomentum) {
     tilted[{2, m}] = tone(angular::wigner_d(2, m, 2, 0.6) * std::polar(1.0, -m * 1.1), 0.5);
   }
   const Radiated found = radiated(tilted, spacing);
-  const Eigen::Vector3d axis(std::sin(0.6) * std::cos(1.1), std::sin(0.6) * std::sin(1.1), std::cos(0.6));
+  const Eigen::Vector3d axis(std::sin(0.6) * std::cos(1.1), std::sin(0.6) * std::sin(1.1),
+                             std::cos(0.6));
   EXPECT_LT((found.angular_momentum - axis * found.energy * 2 / 0.5).norm(), 1e-13);
 }
 
 TEST(Fluxes, MomentumIsTheIntegralOfTheFluxOverTheSphere) {
-  const Waveform waves{{{2, 2}, tone({1, 0.3}, 0.5)}, {{2, 1}, tone({-0.2, 0.7}, 0.5)},
-                       {{3, 3}, tone({0.4, -0.1}, 0.5)}, {{3, 1}, tone({0.3, 0.5}, 0.5)}};
+  const Waveform waves{{{2, 2}, tone({1, 0.3}, 0.5)},
+                       {{2, 1}, tone({-0.2, 0.7}, 0.5)},
+                       {{3, 3}, tone({0.4, -0.1}, 0.5)},
+                       {{3, 1}, tone({0.3, 0.5}, 0.5)}};
   const auto [nodes, weights] = spectral::gauss_legendre(8);
   Eigen::Vector3d expected = Eigen::Vector3d::Zero();
   for (int i = 0; i < count(nodes); ++i) {
@@ -46,7 +49,8 @@ TEST(Fluxes, MomentumIsTheIntegralOfTheFluxOverTheSphere) {
       for (const auto& [mode, series] : waves) {
         news += series.news[0] * angular::spin_harmonic(-2, mode.first, mode.second, theta, phi);
       }
-      const Eigen::Vector3d direction(std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi), nodes[i]);
+      const Eigen::Vector3d direction(std::sin(theta) * std::cos(phi),
+                                      std::sin(theta) * std::sin(phi), nodes[i]);
       expected += direction * 10 * std::norm(news) / (16 * pi) * weights[i] * pi / 6;
     }
   }

@@ -75,4 +75,24 @@ use_local_mpi() {
   export OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
   export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
   export OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_odls_base_sigkill_timeout=0
+  export OMPI_MCA_mpi_yield_when_idle=1
+}
+
+# require_python "MODULES" "PACKAGES"
+# Prints a Python that has the modules, after installing the Debian packages if none has.
+require_python() {
+  local modules packages
+  read -ra modules <<<"$1"
+  read -ra packages <<<"$2"
+  find_python "${modules[@]}" || { install_packages "${packages[@]}" && find_python "${modules[@]}"; }
+}
+
+# make_environment FOLDER REQUIREMENTS PYTHON
+# Keeps a virtual environment that holds what a requirements file lists.
+make_environment() {
+  cmp -s "$2" "$1/requirements.txt" && return 0
+  say "Installing $2 into $1"
+  "$3" -c "import ensurepip" 2>/dev/null || install_packages python3-venv || return 1
+  "$3" -m venv --clear "$1" && "$1/bin/pip" install -q --disable-pip-version-check -r "$2" >&2 &&
+    cp "$2" "$1/requirements.txt"
 }

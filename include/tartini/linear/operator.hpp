@@ -61,10 +61,10 @@ class Operator {
   [[nodiscard]] WaveEquation& wave() { return wave_; }
 
   void rate(const double* state, const double* forcing, double* result);
-  [[nodiscard]] Vector rate(const Vector& state, const double* forcing = nullptr);
-  /// The operator without its last row and column, which belong to the state's scalar, for use on
-  /// solutions exp(-decay t). If they decay fast it leaves out the damping of the constraints,
-  /// whose slower modes would make the matrix ill-conditioned there.
+  /// For use on solutions exp(-decay t). If they decay fast it leaves out the damping of the
+  /// constraints, whose slower modes would make a linear system for them ill-conditioned.
+  [[nodiscard]] Vector rate(const Vector& state, const double* forcing = nullptr, double decay = 0);
+  /// The operator without its last row and column, which belong to the state's scalar.
   [[nodiscard]] Matrix matrix(double decay = 0);
 
   /// Empty where there is no star, and for a rotation.

@@ -59,8 +59,8 @@ struct Plan {
   };
   struct Coupling {
     Triple triple;
-    std::vector<Term> terms;
-    int survey_row = -1;  ///< its place in the whole survey, of which this plan may be a shard
+    std::vector<Term> terms;  ///< none for a survey's row that is zero by symmetry
+    int survey_row = -1;      ///< its place in the whole survey, of which this plan may be a shard
   };
   struct Share {
     int column;
@@ -93,10 +93,13 @@ struct Plan {
 
 Plan plan_run(const std::vector<Excitation>& excitations, bool second_order);
 
-/// Every unordered pair of parents, with every daughter that the filters pass. The result for a
-/// parent with itself is halved, so that any pair of modes with amplitudes a and b has
-/// h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row. For eigenmodes that is only the
-/// part at the sum of the two frequencies.
+/// Every unordered pair of parents, with every daughter that the filters pass.
+///
+/// The result for a parent with itself is halved, so that modes with amplitudes a and b have
+///
+///   h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row.
+///
+/// For eigenmodes that is only the part at the sum of the two frequencies.
 Plan plan_survey(const Survey& survey);
 
 }  // namespace tartini::parallel

@@ -60,7 +60,7 @@ def _cells(survey: Survey, quantity: str, parity: str, l: int | None) -> _Cells:
     cells: _Cells = {}
     for triple, k in survey.triples.items():
         row = survey.table[k]
-        if row["parity"] == parity and l in (None, triple.l):
+        if row["parity"] == parity and l in (None, triple.l) and row["peak"] != 0:
             i, j = places[triple.hat], places[triple.bar]
             cell, value = cells.get((i, j), _Cell()), row[quantity] / survey.mass
             if row["flag"] != "ok":
