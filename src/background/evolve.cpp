@@ -20,8 +20,8 @@ constexpr int most_nodes = 144;
 constexpr double unresolved = 1e-4;
 constexpr double excise_above = 1.05;  // in 2m/r
 constexpr double excise_at = 1.03;
-constexpr double drop_below = 1.98;   // in R/M
-constexpr double doomed_core = 0.12;  // in x
+constexpr double drop_below = 1.98;  // in R/M
+
 constexpr std::size_t most_stored_values = 250'000'000;
 
 double tail(const Array& spectrum) { return spectrum.tail(3).maxCoeff(); }
@@ -109,8 +109,8 @@ class Evolver {
         !(is_trapped || equations_.centre_is_doomed(state_))) {
       return;
     }
-    const double edge =
-        is_trapped ? (trapped > excise_at).select(probes_, 0.0).maxCoeff() : doomed_core;
+    const double edge = is_trapped ? (trapped > excise_at).select(probes_, 0.0).maxCoeff()
+                                   : MisnerSharp::doomed_core;
     const MisnerSharp shell(star_, Phase::excised, std::min(equations_.nodes(), 64));
     state_ = shell.transfer(equations_, state_, edge);
     equations_ = shell;

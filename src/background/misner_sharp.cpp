@@ -49,7 +49,7 @@ MisnerSharp::MisnerSharp(const Star& star, Phase phase, int nodes)
       rough_exponent_(History{.surface = star.eos->surface()}.rough_exponent()),
       d_even_(grid_.derivative(0)),
       d_odd_(grid_.derivative(1)),
-      d_mass_(grid_.derivative(3)),
+
       integral_(grid_.integral_to_surface(1)),
       to_spectrum_(grid_.to_spectrum(0)),
       quadrature_(grid_.quadrature(0)),
@@ -203,9 +203,12 @@ Array MisnerSharp::compactness(const State& state, const Array& x) const {
 }
 
 bool MisnerSharp::centre_is_doomed(const State& state) const {
-  const auto centre = star_->eos->at(field(state, adiabat)[0], 0);
   const Array growth = field(state, compression);
-  return centre.p == 0 && growth[0] > 3.5 && growth[0] > at_surface(growth) + 2;
+  if (growth[0] < 3.5 || growth[0] < at_surface(growth) + 2) {
+    return false;
+  }
+  const double c2 = star_->eos->at(field(state, adiabat)[0], growth[0]).c2;
+  return c2 < 0.05 * compactness(state, Array::Constant(1, doomed_core))[0];
 }
 
 std::string MisnerSharp::diagnose(const State& state) const {

@@ -96,15 +96,22 @@ TARTINI_KERNEL void Parent::update(const double* state) {
 
 TARTINI_KERNEL void Parent::interpolate(View& view) {
   const int n = view.jets.rows.stride();
+  std::array<spectral::SmallMatrix::Operand, InteriorJets::size> operands;
+  std::array<int, InteriorJets::size> classes;
+  int rows = 0;
   for (int row = 0; row < InteriorJets::size; ++row) {
     if (view.wanted[row] && row != density_row) {
-      double* result = view.jets.rows[row];
-      view.transfer->apply(reduced_.rows[row], result);
-      const double* up = view.domain->envelope(class_of(equations_->layout(), row));
-      TARTINI_INDEPENDENT
-      for (int i = 0; i < n; ++i) {
-        result[i] *= up[i];
-      }
+      classes[rows] = class_of(equations_->layout(), row);
+      operands[rows++] = {reduced_.rows[row], view.jets.rows[row]};
+    }
+  }
+  view.transfer->apply(std::span(operands).first(rows));
+  for (int k = 0; k < rows; ++k) {
+    double* result = operands[k].product;
+    const double* up = view.domain->envelope(classes[k]);
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      result[i] *= up[i];
     }
   }
   if (view.wanted[density_row]) {

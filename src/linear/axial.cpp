@@ -70,8 +70,7 @@ class Axial final : public Operator {
     const Domain& inside = domain();
     const int last = inside.size() - 1;
     const Point b = inside.background().surface();
-    inside.prime(0, u.delta, scratch(0));
-    inside.prime(1, u.lambda, scratch(1));
+    inside.primes({{0, u.delta, scratch(0)}, {1, u.lambda, scratch(1)}});
     const double sum = u.delta[last] + u.lambda[last];
     const double sum_1 = scratch(0)[last] + scratch(1)[last];
     const double change = square(b.r) * u.Pi[last] +
@@ -89,9 +88,9 @@ class Axial final : public Operator {
     double* delta_1 = scratch(0);
     double* lambda_1 = scratch(1);
     double* Pi_1 = scratch(2);
-    inside.prime(0, u.delta, delta_1);
-    inside.prime(1, u.lambda, lambda_1);
-    inside.prime(layout().class_of(Field::Pi), u.Pi, Pi_1);
+    inside.primes({{0, u.delta, delta_1},
+                   {1, u.lambda, lambda_1},
+                   {layout().class_of(Field::Pi), u.Pi, Pi_1}});
     const ForcingLayout rows = forcing_layout();
     const int n = inside.size();
     const double L = mode().L();

@@ -46,13 +46,17 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
   const int n = layout.scalar();
   const double R = equations_->slice().exterior().radius();
   const auto constraints = [&](const Vector& state, const double* source) -> Vector {
-    return equations_->residuals(state.data(), source).constraints / R;
+    const Residuals residuals = equations_->residuals(state.data(), source);
+    Vector both(residuals.constraints.size() + residuals.junction.size());
+    both << residuals.constraints, residuals.junction;
+    return both / R;
   };
   const ComplexVector constraint_source =
       by_parts(forcing, [&](const double* part) { return constraints(Vector::Zero(n + 1), part); });
   const int constraint_rows = count(constraint_source);
 
-  // Least squares over the equations, the constraints, and conditions that pick one solution.
+  // Least squares over the equations, the constraints and junction conditions, whose violations can
+  // be stationary too, and conditions that pick one solution.
   Vector pins = Vector::Zero(n);
   for (const Field field :
        layout.mode.polar() ? std::vector{Field::D, Field::zeta} : std::vector{Field::beta}) {

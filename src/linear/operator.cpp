@@ -47,12 +47,16 @@ TARTINI_KERNEL void Operator::advect(const double* state, double* result) {
   const double* shift = inside.background()[Quantity::shift];
   const double* b = inside.background()[Quantity::b];
   const int n = layout_.nodes;
-  double* prime = scratch(0);
-  for (int start = 0; start < layout_.Z(); start += n) {
-    inside.prime(0, state + start, prime);
+  std::array<Domain::Primed, Domain::most_primes> fields{};
+  for (int k = 0; k < layout_.fields(); ++k) {
+    fields.at(k) = {0, state + k * n, scratch(k)};
+  }
+  inside.primes(std::span(fields).first(layout_.fields()));
+  for (int k = 0; k < layout_.fields(); ++k) {
+    const double* prime = scratch(k);
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
-      result[start + i] += shift[i] * b[i] * prime[i];
+      result[k * n + i] += shift[i] * b[i] * prime[i];
     }
   }
 }

@@ -61,7 +61,8 @@ class Polar final : public Operator {
     Operator::fields(state, jets);
     const PolarState u(state, layout());
     const Domain& inside = domain();
-    velocity(inside, u, jets(Field::g));
+    inside.prime(0, u.alpha, jets(Field::g));
+    complete_velocity(inside, u, jets(Field::g));
     const double* c2 = inside.background()[Quantity::c2];
     const double* nu = inside.background()[Quantity::nu];
     for (int i = 0; i < inside.size(); ++i) {
@@ -104,10 +105,8 @@ class Polar final : public Operator {
     double* K_1 = scratch(1);
     double* P_1 = scratch(2);
     double* Q_1 = scratch(3);
-    velocity(inside, u, g);
-    inside.prime(0, u.K, K_1);
-    inside.prime(0, u.P, P_1);
-    inside.prime(-1, u.Q, Q_1);
+    inside.primes({{0, u.alpha, g}, {0, u.K, K_1}, {0, u.P, P_1}, {-1, u.Q, Q_1}});
+    complete_velocity(inside, u, g);
     residuals.constraints.resize(Eigen::Index{3} * n);
     for (int i = 0; i < n; ++i) {
       const auto source = [&](PolarRow row) { return forcing[forcing_layout()[row] + i]; };
@@ -137,9 +136,8 @@ class Polar final : public Operator {
   }
 
  private:
-  /// g = zeta + alpha' - nu alpha
-  static void velocity(const Domain& inside, const PolarState& u, double* g) {
-    inside.prime(0, u.alpha, g);
+  /// Turns alpha' into g = zeta + alpha' - nu alpha.
+  static void complete_velocity(const Domain& inside, const PolarState& u, double* g) {
     const double* nu = inside.background()[Quantity::nu];
     const int n = inside.size();
     TARTINI_INDEPENDENT
@@ -157,15 +155,15 @@ class Polar final : public Operator {
     const double strength = 0.03 * n * slice().history().surface_lapse /
                             (exterior.radius() * (1 - exterior.globals().edge));
     const double* a = inside.background()[Quantity::a];
+    double* x_g = scratch(10);
     const double* x = inside.envelope(1);
     const double* over_x = inside.envelope(-1);
     const int stride = padded(n);
     TARTINI_INDEPENDENT
     for (int i = 0; i < stride; ++i) {
-      of_alpha[i] = x[i] * g[i];
+      x_g[i] = x[i] * g[i];
     }
-    inside.high_pass(of_alpha, of_g);
-    inside.high_pass(u.alpha, of_alpha);
+    inside.high_pass({{x_g, of_g}, {u.alpha, of_alpha}});
     TARTINI_INDEPENDENT
     for (int i = 0; i < stride; ++i) {
       const double rate = strength / a[i];
@@ -192,14 +190,10 @@ class Polar final : public Operator {
     for (int i = 0; i < n; ++i) {
       K_uu[i] = u.phi[i] - 2 * forcing[rows[PolarRow::eta] + i];
     }
-    velocity(inside, u, g);
+    inside.primes({{0, u.alpha, g}, {0, K_uu, K_uu_1}, {1, u.psi, psi_1}, {0, u.K, K_1}});
+    complete_velocity(inside, u, g);
     filter(inside, u, g, f_alpha, f_g);
-    inside.prime(-1, g, g_1);
-    inside.prime(0, K_uu, K_uu_1);
-    inside.prime(1, u.psi, psi_1);
-    inside.prime(0, u.K, K_1);
-    inside.prime(0, u.P, P_1);
-    inside.prime(0, f_alpha, f_alpha_1);
+    inside.primes({{-1, g, g_1}, {0, u.P, P_1}, {0, f_alpha, f_alpha_1}});
 
     const double L = mode().L();
     const double speed_over_r = damping();

@@ -6,12 +6,12 @@
 namespace tartini::linear {
 namespace {
 
-/// The squared frequencies, ascending. With X the change of an element's areal radius and G = r W,
-/// the linearised Misner-Sharp equations are
+/// The operator whose eigenvalues are the squared frequencies. With X the change of an element's
+/// areal radius and G = r W, the linearised Misner-Sharp equations are
 ///
 ///   D = -2X/r - (X' - nu X)/G,
 ///   -omega^2 X / a^2 = (nu^2 + 2 nu W + 2m/r^3) X + G ((nu - A) D - (c2 D)') - 4 pi r w c2 D.
-std::vector<double> squared_frequencies(const History& history, int nodes) {
+Matrix radial_operator(const History& history, int nodes) {
   using enum background::Quantity;
   const auto grid = spectral::Grid::ball(nodes, 0);
   background::Sampler sampler(history, Phase::whole, grid.x());
@@ -31,31 +31,35 @@ std::vector<double> squared_frequencies(const History& history, int nodes) {
     system =
         (system - system.col(last) * D.row(last) / D(last, last)).topLeftCorner(last, last).eval();
   }
-  std::vector<double> values;
-  for (const Complex value : eigenvalues(system)) {
-    if (value.imag() == 0) {
-      values.push_back(value.real());
-    }
-  }
-  std::ranges::sort(values);
-  return values;
+  return system;
+}
+
+int sign_changes(const ComplexVector& mode) {
+  const Array real = (mode / mode[mode.size() - 1]).real();
+  return static_cast<int>((real.head(real.size() - 1) * real.tail(real.size() - 1) < 0).count());
 }
 
 }  // namespace
 
 std::vector<Eigenmode> radial_spectrum(const History& history) {
   const int nodes = std::clamp(history.segments.front().nodes, 32, 96);
-  const std::vector<double> coarse = squared_frequencies(history, nodes * 3 / 4);
-  const std::vector<double> fine = squared_frequencies(history, nodes);
+  const ComplexVector coarse = eigenvalues(radial_operator(history, nodes * 3 / 4)).cwiseSqrt();
+  const Matrix fine = radial_operator(history, nodes);
+  ComplexVector squares = eigenvalues(fine);
+  std::sort(squares.begin(), squares.end(),
+            [](Complex a, Complex b) { return a.real() < b.real(); });
   const double free_fall = std::sqrt(history.mass / cube(history.globals(Phase::whole, 0).radius));
   std::vector<Eigenmode> modes;
-  for (int k = 0; k < std::min({count(coarse), count(fine), 10}); ++k) {
-    const Complex omega = std::sqrt(Complex(fine[k]));
-    const double error = std::abs(omega - std::sqrt(Complex(coarse[k])));
-    if (error > 1e-3 * std::max(std::abs(omega), free_fall)) {
-      break;
+  for (const Complex value : squares) {
+    // A grid has a few eigenvalues of its own. A mode is on both, and has as many nodes as its
+    // order.
+    const Complex omega = std::sqrt(Complex(value.real()));
+    const double error = (coarse.array() - omega).abs().minCoeff();
+    const int k = count(modes);
+    if (k < 10 && error < 1e-3 * std::max(std::abs(omega), free_fall) &&
+        sign_changes(nearest_eigenpair(fine, value.real()).vector) == k) {
+      modes.push_back({k == 0 ? "F" : "H" + std::to_string(k), omega, error});
     }
-    modes.push_back({k == 0 ? "F" : "H" + std::to_string(k), omega, error});
   }
   return modes;
 }

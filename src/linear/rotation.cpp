@@ -52,10 +52,15 @@ class Rotation final : public Operator {
   }
 
   /// The constant takes the place of Psi.
+  [[nodiscard]] NullJets::Values null_jets_at(double /*sigma*/,
+                                              const double* state) const override {
+    NullJets::Values jets{};
+    jets[NullJets::highest] = state[layout().scalar()] / square(2 * slice().exterior().mass());
+    return jets;
+  }
   void null_jets(const double* state, NullJets& jets) override {
-    const double spin = state[layout().scalar()] / square(2 * slice().exterior().mass());
-    std::fill_n(jets[0], jets.rows.stride(), spin);
-    jets.surface = jets.at_node(0);
+    jets.surface = null_jets_at(1, state);
+    std::fill_n(jets[0], jets.rows.stride(), jets.surface[NullJets::highest]);
   }
 
  protected:

@@ -19,7 +19,7 @@ Domain::Domain(const History& history, Phase phase, spectral::Grid grid)
       high_pass_(grid_.high_pass(history.surface.exponent)),
       envelopes_(2 * widest_class + 1, size()),
       reciprocals_(3, size()),
-      scratch_(1, size()) {
+      scratch_(most_primes, size()) {
   for (int power = -widest_class; power <= widest_class; ++power) {
     fill_padded(envelopes_[power + widest_class], grid_.envelope(power));
   }
@@ -41,31 +41,45 @@ void Domain::set_time(double t) {
   invert(background::Quantity::b, reciprocals_[1]);
 }
 
-TARTINI_KERNEL void Domain::prime(int field_class, const double* values, double* result) const {
-  const double* over_b = reciprocals_[1];
+TARTINI_KERNEL void Domain::primes(std::span<const Primed> fields) const {
+  // One matrix serves every class: with f = x^c u, f_x = x^c (u_x + c u / x).
   const int n = size();
+  const auto is_plain = [&](const Primed& field) {
+    return field.field_class == 0 || !grid_.has_centre();
+  };
+  std::array<spectral::SmallMatrix::Operand, most_primes> operands;
+  for (int k = 0; k < count(fields); ++k) {
+    const Primed field = fields[k];
+    operands.at(k) = {is_plain(field) ? field.values : scratch_[k], field.result};
+    if (!is_plain(field)) {
+      double* reduced = scratch_[k];
+      const double* down = envelope(-field.field_class);
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < n; ++i) {
+        reduced[i] = field.values[i] * down[i];
+      }
+    }
+  }
+  derivative_.apply(std::span(operands).first(fields.size()));
   const int stride = padded(n);
-  if (field_class == 0 || !grid_.has_centre()) {
-    derivative_.apply(values, result);
+  const double* over_b = reciprocals_[1];
+  const double* over_x = reciprocals_[2];
+  for (int k = 0; k < count(fields); ++k) {
+    double* result = fields[k].result;
+    if (is_plain(fields[k])) {
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < stride; ++i) {
+        result[i] *= over_b[i];
+      }
+      continue;
+    }
+    const double power = fields[k].field_class;
+    const double* up = envelope(fields[k].field_class);
+    const double* reduced = scratch_[k];
     TARTINI_INDEPENDENT
     for (int i = 0; i < stride; ++i) {
-      result[i] *= over_b[i];
+      result[i] = (result[i] + power * reduced[i] * over_x[i]) * up[i] * over_b[i];
     }
-    return;
-  }
-  // One matrix serves every class: with f = x^c u, f_x = x^c (u_x + c u / x).
-  double* reduced = scratch_[0];
-  const double* down = envelope(-field_class);
-  const double* up = envelope(field_class);
-  const double* over_x = reciprocals_[2];
-  TARTINI_INDEPENDENT
-  for (int i = 0; i < n; ++i) {
-    reduced[i] = values[i] * down[i];
-  }
-  derivative_.apply(reduced, result);
-  TARTINI_INDEPENDENT
-  for (int i = 0; i < stride; ++i) {
-    result[i] = (result[i] + field_class * reduced[i] * over_x[i]) * up[i] * over_b[i];
   }
 }
 
@@ -75,6 +89,7 @@ Exterior::Exterior(const History& history, Phase phase, const Resolution& resolu
       size_(resolution.exterior),
       stretch_(resolution.stretch),
       grid_(spectral::Grid::shell(size_)),
+      to_spectrum_(grid_.to_spectrum(0)),
       penalty_(1 / (stretch_ * grid_.surface_weight())),
       rows_(rows, size_) {
   const Array denominator = grid_.x() + stretch_ * (1 - grid_.x());
@@ -83,15 +98,22 @@ Exterior::Exterior(const History& history, Phase phase, const Resolution& resolu
   fast_derivative_ = spectral::SmallMatrix(derivative_);
 }
 
-Array Exterior::interpolation(double at) const {
-  const double x = stretch_ * at / (1 + (stretch_ - 1) * at);
-  return grid_.interpolation(0, Array::Constant(1, x)).transpose();
+spectral::Taylor Exterior::near(double at, const double* values) const {
+  const Vector coefficients = to_spectrum_ * Eigen::Map<const Vector>(values, size_);
+  const spectral::Taylor position(at, 1);
+  const spectral::Taylor z = 2 * stretch_ * position / (1 + (stretch_ - 1) * position) - 1;
+  spectral::Taylor sum;  // by Clenshaw's recurrence
+  spectral::Taylor before;
+  for (int k = size_ - 1; k > 0; --k) {
+    before = std::exchange(sum, 2 * z * sum - before + coefficients[k]);
+  }
+  return z * sum - before + coefficients[0];
 }
 
 TARTINI_KERNEL void Exterior::update_rows() {
   const double M = mass();
   const double R = radius();
-  const double c = R * (R + 4 * M);
+
   const double speed = globals_.velocity;
   const double advance = globals_.advanced_rate;
   const int stride = rows_.stride();
@@ -102,8 +124,8 @@ TARTINI_KERNEL void Exterior::update_rows() {
     rows_[y][i] = over_r;
     rows_[f][i] = 1 - 2 * M * over_r;
     rows_[lapse][i] = advance - speed * (3 + 4 * M / R - s - (R + 4 * M) * over_r);
-    rows_[height][i] = 2 + 4 * M * over_r - c * square(over_r);
-    rows_[width][i] = 8 * M * M + c * rows_[f][i];
+    rows_[height][i] = height_at(over_r);
+    rows_[width][i] = width_at(over_r);
     rows_[drift][i] = -speed * over_r;
     rows_[over_height][i] = 1 / rows_[height][i];
     rows_[over_width][i] = 1 / rows_[width][i];

@@ -5,6 +5,69 @@
 namespace tartini::linear {
 
 using Row = Exterior::Row;
+using spectral::Taylor;
+
+namespace {
+
+/// r^2 V / f, and its derivative with respect to s = 2M/r.
+template <typename T>
+std::pair<T, T> potential_at(Multipole mode, const T& s) {
+  const double n = mode.L() - 2;
+  const double polar = mode.polar() ? 1 : 0;
+  const T over_z = 1 / (n + 3 * s);
+  const T zerilli = (n * n * (n + 2 + 3 * s) + 9 * s * s * (n + s)) * square(over_z);
+  const T slope = (3 * n * n + 9 * s * (2 * n + 3 * s)) * square(over_z) - 6 * zerilli * over_z;
+  return {polar * zerilli + (1 - polar) * (n + 2 - 3 * s), polar * slope - (1 - polar) * 3};
+}
+
+/// The coefficients of the wave equation at a point, as numbers or as series in sigma.
+template <typename T>
+struct WavePoint {
+  double M, R;
+  T s, U, U_s, height, width, over_height, over_width;
+
+  /// A null jet from the lower ones, and from the slope of the one before it. The derivative along
+  /// the slice is a combination of D and N. The wave equation gives one of them for each jet, and
+  /// so the other follows.
+  template <int order, typename Jets>
+  [[nodiscard]] T raise(const Jets& jet, const T& slope) const {
+    const T f = 1 - s;
+    const auto from_d = [&](const T& d) {
+      return 4 * M * (height * M * d + R * slope) * over_width;
+    };
+    const auto from_n = [&](const T& n) {
+      return (width * n * (0.25 / M) - R * slope) * over_height * (1 / M);
+    };
+    const auto dn = [&] { return -jet(1) - U * jet(0); };
+    const auto nd = [&] { return -2 * s * jet(-1) - U * jet(0); };
+    switch (order) {
+      case 1:
+        return from_d(jet(-1));
+      case 2:
+        return from_d(dn());
+      case 3:
+        return from_d(2 * s * dn() - 2 * jet(2) - U * jet(1) - square(s) * U_s * jet(0));
+      case -2:
+        return from_n(nd());
+      default:
+        return from_n(nd() - 4 * s * jet(-2) + (2 * f - U) * jet(-1) + f * U_s * jet(0));
+    }
+  }
+};
+
+WavePoint<Taylor> wave_near(const Exterior& grid, Multipole mode, double at) {
+  const Taylor y = Taylor(at, 1) / grid.radius();
+  const Taylor s = 2 * grid.mass() * y;
+  const auto [U, U_s] = potential_at(mode, s);
+  const Taylor height = grid.height_at(y);
+  const Taylor width = grid.width_at(y);
+  return {grid.mass(), grid.radius(), s, U, U_s, height, width, 1 / height, 1 / width};
+}
+
+/// The order of the jet from which one is raised.
+constexpr int lower_order(int order) { return order > 0 ? order - 1 : order + 1; }
+
+}  // namespace
 
 NullJets::Values NullJets::at_node(int i) const {
   Values values{};
@@ -26,18 +89,12 @@ void WaveEquation::update_potential() {
     return;
   }
   version_ = grid.version();
-  const double n = mode_.L() - 2;
-  const double polar = mode_.polar() ? 1 : 0;
   const int stride = potential_.stride();
   TARTINI_INDEPENDENT
   for (int i = 0; i < stride; ++i) {
-    const double s = 1 - grid[Row::f][i];
-    const double over_z = 1 / (n + 3 * s);
-    const double zerilli = (n * n * (n + 2 + 3 * s) + 9 * s * s * (n + s)) * square(over_z);
-    const double slope =
-        (3 * n * n + 9 * s * (2 * n + 3 * s)) * square(over_z) - 6 * zerilli * over_z;
-    potential_[0][i] = polar * zerilli + (1 - polar) * (n + 2 - 3 * s);
-    potential_[1][i] = polar * slope - (1 - polar) * 3;
+    const auto [U, U_s] = potential_at(mode_, 1 - grid[Row::f][i]);
+    potential_[0][i] = U;
+    potential_[1][i] = U_s;
   }
 }
 
@@ -51,8 +108,7 @@ TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double
   const double* A = state + n;
   double* Z_sigma = scratch_[0];
   double* A_sigma = scratch_[1];
-  grid.derivative(Z, Z_sigma);
-  grid.derivative(A, A_sigma);
+  grid.differentiate({{Z, Z_sigma}, {A, A_sigma}});
   const auto force = [&](int i) { return potential_[0][i] * Z[i] + source[i]; };
   const auto A_v = [&](int i) {
     return -(grid[Row::y][i] * (grid[Row::sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) *
@@ -76,27 +132,19 @@ double WaveEquation::inflow() const {
          grid[Row::drift][last];
 }
 
-MasterValues WaveEquation::values_at(double at, const double* state, const double* source) {
-  update_potential();
+MasterValues WaveEquation::values_at(double at, const double* state, const double* source) const {
   const Exterior& grid = *exterior_;
-  const int n = grid.size();
-  const auto row = [n](const double* data) { return Eigen::Map<const Array>(data, n); };
-  const auto slope = [&](const Array& field) -> Array {
-    return grid.radius() * (grid.derivative() % field);
-  };
-  const Array Z = row(state);
-  const Array A = row(state + n);
-  const Array over_r = row(grid[Row::y]);
-  const Array force = row(potential_[0]) * Z + row(source);
-  const Array A_v = -(over_r * (over_r * slope(A) + 2 * A) + force / 2) / row(grid[Row::height]);
-  const Array n1 = 2 * (row(grid[Row::height]) * A + slope(Z)) / row(grid[Row::width]);
-  const Array n2 = 2 * (slope(n1) - row(grid[Row::height]) * (grid.mass() * n1 + force / 2)) /
-                   row(grid[Row::width]);
-  const Array weights = at == 1 ? Array(Vector::Unit(n, n - 1)) : grid.interpolation(at);
-  const auto here = [&](const Array& field) { return (weights * field).sum(); };
-  const double over_r2 = square(at / grid.radius());
-  return {here(Z), here(A) * over_r2, here(A_v + row(grid[Row::f]) * force / 4) * over_r2, here(n1),
-          here(n2)};
+  const WavePoint<Taylor> c = wave_near(grid, mode_, at);
+  const auto slope = [&](const Taylor& field) { return c.R * field.derivative(); };
+  const Taylor Z = grid.near(at, state);
+  const Taylor A = grid.near(at, state + grid.size());
+  const Taylor force = c.U * Z + grid.near(at, source);
+  const double y = at / c.R;
+  const Taylor A_v = -(y * (y * slope(A) + 2 * A) + force / 2) * c.over_height;
+  const Taylor n1 = 2 * (c.height * A + slope(Z)) * c.over_width;
+  const Taylor n2 = 2 * (slope(n1) - c.height * (c.M * n1 + force / 2)) * c.over_width;
+  return {Z.value(), A.value() * y * y, (A_v + (1 - c.s) * force / 4).value() * y * y, n1.value(),
+          n2.value()};
 }
 
 double WaveEquation::news(const double* state) const {
@@ -113,46 +161,50 @@ TARTINI_KERNEL void WaveEquation::null_jets(const double* state, NullJets& jets)
   const double M = grid.mass();
   const double R = grid.radius();
   const double over_scale = 1 / master_scale(mode_, M);
-  const double* U = potential_[0];
-  const double* U_s = potential_[1];
-  double* slope = scratch_[0];
   for (int i = 0; i < n; ++i) {
     jets[0][i] = state[i] * over_scale;
-    jets[-1][i] = state[n + i] * over_scale / M;
+    jets[-1][i] = state[n + i] * (over_scale / M);
   }
-  // The derivative along the slice is a combination of D and N. The wave equation gives one of
-  // them for each jet, and so the other follows.
-  const auto raise_n = [&](int order, auto d_of_jet) {
-    grid.derivative(jets[order], slope);
+  const auto raise = [&]<int order>(const double* slope) {
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
-      jets[order + 1][i] = 4 * M * (grid[Row::height][i] * M * d_of_jet(i) + R * slope[i]) *
-                           grid[Row::over_width][i];
+      const WavePoint<double> point{M,
+                                    R,
+                                    1 - grid[Row::f][i],
+                                    potential_[0][i],
+                                    potential_[1][i],
+                                    grid[Row::height][i],
+                                    grid[Row::width][i],
+                                    grid[Row::over_height][i],
+                                    grid[Row::over_width][i]};
+      jets[order][i] = point.raise<order>([&](int k) { return jets[k][i]; }, slope[i]);
     }
   };
-  const auto raise_d = [&](int order, auto n_of_jet) {
-    grid.derivative(jets[-order], slope);
-    TARTINI_INDEPENDENT
-    for (int i = 0; i < n; ++i) {
-      jets[-order - 1][i] = (grid[Row::width][i] * n_of_jet(i) / (4 * M) - R * slope[i]) *
-                            grid[Row::over_height][i] / M;
-    }
-  };
-  const auto s = [&](int i) { return 1 - grid[Row::f][i]; };
-  const auto dn = [&](int i) { return -jets[1][i] - U[i] * jets[0][i]; };
-  const auto nd = [&](int i) { return -2 * s(i) * jets[-1][i] - U[i] * jets[0][i]; };
-  raise_n(0, [&](int i) { return jets[-1][i]; });
-  raise_n(1, dn);
-  raise_n(2, [&](int i) {
-    return 2 * s(i) * dn(i) - 2 * jets[2][i] - U[i] * jets[1][i] -
-           square(s(i)) * U_s[i] * jets[0][i];
-  });
-  raise_d(1, nd);
-  raise_d(2, [&](int i) {
-    return nd(i) - 4 * s(i) * jets[-2][i] + (2 * grid[Row::f][i] - U[i]) * jets[-1][i] +
-           grid[Row::f][i] * U_s[i] * jets[0][i];
-  });
+  grid.differentiate({{jets[0], scratch_[0]}, {jets[-1], scratch_[1]}});
+  raise.operator()<1>(scratch_[0]);
+  raise.operator()<-2>(scratch_[1]);
+  grid.differentiate({{jets[1], scratch_[0]}, {jets[-2], scratch_[1]}});
+  raise.operator()<2>(scratch_[0]);
+  raise.operator()<-3>(scratch_[1]);
+  grid.differentiate({{jets[2], scratch_[0]}});
+  raise.operator()<3>(scratch_[0]);
   jets.surface = jets.at_node(n - 1);
+}
+
+NullJets::Values WaveEquation::null_jets_at(double at, const double* state) const {
+  const Exterior& grid = *exterior_;
+  const WavePoint<Taylor> point = wave_near(grid, mode_, at);
+  std::array<Taylor, NullJets::size> jets;
+  const auto jet = [&](int order) -> Taylor& { return jets.at(order + NullJets::highest); };
+  jet(0) = grid.near(at, state) / master_scale(mode_, point.M);
+  jet(-1) = grid.near(at, state + grid.size()) / (master_scale(mode_, point.M) * point.M);
+  [&]<int... order>() {
+    ((jet(order) = point.raise<order>(jet, jet(lower_order(order)).derivative())), ...);
+  }
+  .operator()<1, 2, 3, -2, -3>();
+  NullJets::Values values{};
+  std::ranges::transform(jets, values.begin(), &Taylor::value);
+  return values;
 }
 
 Vector WaveEquation::stationary(const double* source, std::optional<double> surface_value) {

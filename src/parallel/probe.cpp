@@ -22,15 +22,11 @@ void Probe::set_slice(System& system, const Vector& state, double t) {
   state_ = state.data();
   system.observe(t, state_);  // fills in the forcing
   fields_.clear();
-  jets_.clear();
+
   for (const System::Column& column : system.columns()) {
     linear::Operator& equations = *column.equations;
     if (system.slice().has_star()) {
       equations.fields(state_ + column.state, fields_.emplace_back(equations.layout().nodes));
-    }
-    if (column.forcing < 0) {
-      equations.null_jets(state_ + column.state,
-                          jets_.emplace_back(system.slice().exterior().size()));
     }
   }
 }
@@ -94,9 +90,13 @@ waveform::Event Probe::exterior(double x, double theta, double phi) {
   const double r = grid.radius() / sigma;
   Values values = Values::Zero(waveform::radial_functions, count(plan_->columns));
   const Vector no_source = Vector::Zero(grid.size());
+  std::vector<linear::NullJets::Values> jets;  // of each parent column
   for (const System::Column& column : system_->columns()) {
     linear::Operator& equations = *column.equations;
     const double* own = state_ + column.state;
+    if (column.forcing < 0) {
+      jets.push_back(equations.null_jets_at(sigma, own));
+    }
     if (equations.mode().rotation()) {
       values(waveform::kappa_0, column.id) = own[equations.layout().scalar()] / r;
       continue;
@@ -109,14 +109,6 @@ waveform::Event Probe::exterior(double x, double theta, double phi) {
         metric_functions(linear::metric_of(equations.mode(), grid.mass(), r, master));
   }
 
-  const Array weights = grid.interpolation(sigma);
-  std::vector<linear::NullJets::Values> jets(jets_.size());
-  for (int parent = 0; parent < count(jets); ++parent) {
-    for (int k = 0; k < linear::NullJets::size; ++k) {
-      jets[parent].at(k) =
-          (weights * Eigen::Map<const Array>(jets_[parent].rows[k], grid.size())).sum();
-    }
-  }
   for (int k = 0; k < count(quadratic_); ++k) {
     for (const Plan::Term& term : plan_->couplings[k].terms) {
       const auto part =

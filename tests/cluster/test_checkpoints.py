@@ -56,7 +56,7 @@ def until(full, end):
         ),
         (BLACK_HOLE, [mode("P", 2, 2, **pulse(6.0, 3.0)), rotation(0.1)], [5], [2]),
         (dust(), [rotation(0.1), *MODES], [5, 30], [0, 2]),
-        (polytrope(8e-3, radial_velocity=-0.02), MODES, [5, 42, 70], [0, 1, 2]),
+        (polytrope(8e-3, radial_velocity=-0.02), MODES, [5, 33, 50], [0, 1, 2]),
     ],
 )
 def test_a_resumed_run_equals_an_unbroken_one(work, star, content, stops, phases):

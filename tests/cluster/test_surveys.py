@@ -98,7 +98,7 @@ def test_check_counts_and_balances_a_large_survey(work):
     ],
 )
 def test_a_survey_that_cannot_fit_is_refused(work, monkeypatch, survey, end, words):
-    monkeypatch.setenv("SLURM_MEM_PER_NODE", "16000")
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "4000")
     file = work.write(problem(STATIC, survey, end, grids(12, 16)))
     message = work.call("run", file, "-o", "out", code=2).stderr
     assert "survey.l_max" in message

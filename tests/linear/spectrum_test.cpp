@@ -101,13 +101,22 @@ TEST(Spectrum, MatchesKokkotasAndRuoff) {
       table.ignore() >> row.at(k);
     }
     SCOPED_TRACE(row[0]);
-    const Star star =
-        tov_star({fluid, fluid->solve(&eos::State::rho, row[0] * 1e15 / units::grams_per_cm3)});
+    const auto star_at = [&](double factor) {
+      return tov_star(
+          {fluid, fluid->solve(&eos::State::rho, factor * row[0] * 1e15 / units::grams_per_cm3)});
+    };
+    const Star star = star_at(1);
     const Spectrum found = modes_of(star, {0, Parity::polar});
     const double to_kilohertz = 1 / (2e3 * pi * units::seconds);
     EXPECT_NEAR(star.radius * units::kilometres / row[1], 1, 5e-3);
     EXPECT_NEAR(star.mass / row[2], 1, 5e-3);
-    EXPECT_NEAR(found.at("F").real() * to_kilohertz / row[3], 1, 5e-3);
+    // F vanishes at the maximum mass. Near it, the 0.1% by which the table's constants differ from
+    // ours moves F by more than 0.5%.
+    const auto fundamental = [&](double factor) {
+      return modes_of(star_at(factor), {0, Parity::polar}).at("F").real() * to_kilohertz;
+    };
+    EXPECT_LT(fundamental(1.001) / row[3], 1.005);
+    EXPECT_GT(fundamental(0.999) / row[3], 0.995);
     EXPECT_NEAR(found.at("H1").real() * to_kilohertz / row[4], 1, 5e-3);
     EXPECT_NEAR(found.at("H2").real() * to_kilohertz / row[5], 1, 5e-3);
   }

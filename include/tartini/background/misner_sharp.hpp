@@ -4,6 +4,7 @@
 
 #include "tartini/background/history.hpp"
 #include "tartini/background/star.hpp"
+#include "tartini/spectral/small_matrix.hpp"
 
 namespace tartini::background {
 
@@ -40,7 +41,9 @@ class MisnerSharp {
   [[nodiscard]] Array spectrum(const State& state) const;
   /// 2m/r at the given values of x.
   [[nodiscard]] Array compactness(const State& state, const Array& x) const;
-  /// Whether the core of a pressureless star is about to become singular, ahead of its surface.
+  /// Whether the core, out to x = doomed_core, is about to become singular ahead of the surface,
+  /// with too little pressure to stop it.
+  static constexpr double doomed_core = 0.12;
   [[nodiscard]] bool centre_is_doomed(const State& state) const;
   /// Names the feature that the grid fails to resolve, and where it is.
   [[nodiscard]] std::string diagnose(const State& state) const;
@@ -54,8 +57,9 @@ class MisnerSharp {
   Phase phase_;
   spectral::Grid grid_;
   double rough_exponent_;
-  Matrix d_even_, d_odd_, d_mass_;  // derivatives of fields of power 0, 1 and 3
-  Matrix integral_, to_spectrum_;
+  spectral::SmallMatrix d_even_, d_odd_;  // derivatives of fields of power 0 and 1
+  spectral::SmallMatrix integral_;
+  Matrix to_spectrum_;
   Array quadrature_;
   Matrix to_surface_, to_centre_;  // extrapolations
 };

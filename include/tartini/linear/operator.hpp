@@ -78,6 +78,9 @@ class Operator {
   virtual void fields(const double* state, InteriorJets& jets);
   /// The exterior jets of a first-order mode.
   virtual void null_jets(const double* state, NullJets& jets);
+  [[nodiscard]] virtual NullJets::Values null_jets_at(double sigma, const double* state) const {
+    return wave_.null_jets_at(sigma, state + layout_.Z());
+  }
 
  protected:
   Operator(Slice& slice, Multipole mode);

@@ -6,6 +6,7 @@
 #include "tartini/background/sampler.hpp"
 #include "tartini/linear/layout.hpp"
 #include "tartini/spectral/small_matrix.hpp"
+#include "tartini/spectral/taylor.hpp"
 
 namespace tartini::linear {
 
@@ -28,10 +29,23 @@ class Domain {
   /// x^power for |power| <= 3, padded; 1 in an excised star.
   [[nodiscard]] const double* envelope(int power) const { return envelopes_[power + widest_class]; }
 
-  /// Writes the prime of a field of the given class. The result needs a padded row.
-  void prime(int field_class, const double* values, double* result) const;
-  /// Writes the upper half of the spectrum of a field of class 0.
-  void high_pass(const double* values, double* result) const { high_pass_.apply(values, result); }
+  /// A field of some class, and a padded row for its prime.
+  struct Primed {
+    int field_class;
+    const double* values;
+    double* result;
+  };
+  static constexpr int most_primes = 12;
+  /// Several at once cost much less than one after another.
+  void primes(std::span<const Primed> fields) const;
+  void primes(std::initializer_list<Primed> fields) const { primes(std::span(fields)); }
+  void prime(int field_class, const double* values, double* result) const {
+    primes({{field_class, values, result}});
+  }
+  /// Writes the upper half of the spectra of fields of class 0.
+  void high_pass(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
+    high_pass_.apply(fields);
+  }
 
  private:
   static constexpr int widest_class = 3;
@@ -79,15 +93,25 @@ class Exterior {
   const double* operator[](Row row) const { return rows_[row]; }
   [[nodiscard]] Array array(Row row) const { return Eigen::Map<const Array>(rows_[row], size_); }
 
-  /// d/d(sigma). The result needs a padded row.
-  void derivative(const double* values, double* result) const {
-    fast_derivative_.apply(values, result);
+  /// d/d(sigma). Each result needs a padded row.
+  void differentiate(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
+    fast_derivative_.apply(fields);
   }
   [[nodiscard]] const Matrix& derivative() const { return derivative_; }
   /// The reciprocal of the quadrature weight of the innermost node.
   [[nodiscard]] double penalty() const { return penalty_; }
-  /// The weights that interpolate to a value of sigma.
-  [[nodiscard]] Array interpolation(double at) const;
+  /// A field near a value of sigma. Unlike derivatives that are taken at the nodes and
+  /// interpolated, these do not pick up the rounding error of the grid's ends.
+  [[nodiscard]] spectral::Taylor near(double at, const double* values) const;
+  /// The coefficients height and width at any y, for a number or a series.
+  template <typename T>
+  [[nodiscard]] T height_at(const T& y) const {
+    return 2 + y * (4 * mass() - radius() * (radius() + 4 * mass()) * y);
+  }
+  template <typename T>
+  [[nodiscard]] T width_at(const T& y) const {
+    return 8 * square(mass()) + radius() * (radius() + 4 * mass()) * (1 - 2 * mass() * y);
+  }
 
  private:
   void update_rows();
@@ -97,7 +121,7 @@ class Exterior {
   int size_;
   double stretch_;
   spectral::Grid grid_;
-  Matrix derivative_;
+  Matrix derivative_, to_spectrum_;
   spectral::SmallMatrix fast_derivative_;
   double penalty_;
   double time_ = not_a_number;

@@ -38,11 +38,12 @@ class WaveEquation {
   [[nodiscard]] double inflow() const;
 
   /// Z and its null derivatives at a value of sigma in (0, 1].
-  [[nodiscard]] MasterValues values_at(double at, const double* state, const double* source);
+  [[nodiscard]] MasterValues values_at(double at, const double* state, const double* source) const;
   /// The derivative of Z with respect to retarded time, at null infinity.
   [[nodiscard]] double news(const double* state) const;
   /// For a mode without a source.
   void null_jets(const double* state, NullJets& jets);
+  [[nodiscard]] NullJets::Values null_jets_at(double at, const double* state) const;
 
   /// The state that is momentarily independent of Schwarzschild time. Outside a star it has the
   /// given value at the surface; around a black hole it is the one regular solution.

@@ -28,7 +28,6 @@ class Probe {
   System* system_ = nullptr;
   const double* state_ = nullptr;
   std::vector<linear::InteriorJets> fields_;  // for each column
-  std::vector<linear::NullJets> jets_;        // for each parent column
 };
 
 }  // namespace tartini::parallel

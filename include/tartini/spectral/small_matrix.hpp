@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <span>
+
 #include "tartini/support/arrays.hpp"
 #include "tartini/support/simd.hpp"
 
@@ -15,10 +18,21 @@ class SmallMatrix {
   SmallMatrix() = default;
   explicit SmallMatrix(const Matrix& matrix);
 
-  /// `product` must have room for the padded number of rows.
-  void apply(const double* values, double* product) const;
+  /// A vector, and room for its product with the padded number of rows.
+  struct Operand {
+    const double* values;
+    double* product;
+  };
+  /// Several vectors at once cost much less than one after another, because they share the loads of
+  /// the matrix.
+  void apply(std::span<const Operand> operands) const;
+  void apply(const double* values, double* product) const {
+    apply(std::array{Operand{values, product}});
+  }
+  [[nodiscard]] Array operator%(const Array& values) const;
 
  private:
+  int rows_ = 0;
   int columns_ = 0;
   Rows transposed_;
 };

@@ -12,6 +12,7 @@
 #define TARTINI_KERNEL \
   [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
 #define TARTINI_INDEPENDENT _Pragma("GCC ivdep")
+#define TARTINI_DISPATCHES
 #else
 #define TARTINI_KERNEL
 #define TARTINI_INDEPENDENT
