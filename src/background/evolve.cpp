@@ -142,8 +142,7 @@ class Evolver {
   /// The relative size of the last terms of a segment's series in time.
   [[nodiscard]] double time_tail(const Segment& segment) const {
     const auto relative = [&](Quantity quantity, double floor) {
-      const Matrix values = segment.fields.middleRows(
-          static_cast<Eigen::Index>(quantity) * segment.nodes, segment.nodes);
+      const Matrix values = segment.rows_of(quantity);
       const Matrix last_terms = values * to_time_spectrum_.bottomRows(2).transpose();
       return last_terms.cwiseAbs().maxCoeff() / (values.cwiseAbs().maxCoeff() + floor);
     };

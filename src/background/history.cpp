@@ -86,6 +86,16 @@ double History::rough_exponent() const {
   return std::abs(surface.exponent - std::round(surface.exponent)) < 1e-9 ? 0 : surface.exponent;
 }
 
+double History::fastest_sound() const {
+  double c2 = 0;
+  for (const Segment& stretch : segments) {
+    if (stretch.nodes > 0) {
+      c2 = std::max(c2, stretch.rows_of(Quantity::c2).maxCoeff());
+    }
+  }
+  return std::sqrt(c2);
+}
+
 Phase History::phase_at(double t) const {
   const auto found = std::ranges::lower_bound(segments, t, {}, &Segment::end);
   return (found == segments.end() ? segments.back() : *found).phase;

@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "tartini/support/units.hpp"
+
 namespace tartini::background {
 namespace {
 
@@ -96,9 +98,11 @@ MisnerSharp::Fluid MisnerSharp::evaluate(const State& state) const {
   const Array heating = f.get(&eos::Element::heat) * f.s_x;
   f.nu = -(d_even_ % log_enthalpy + heating) / f.b;
   f.a = star_->surface_lapse * (integral_ % heating - log_enthalpy).exp();
-  // The boundary outruns light, the more so the deeper it is trapped, to keep clear of G = 0.
+  // The boundary outruns light and sound, the more so the deeper it is trapped, to keep clear of G
+  // = 0.
   const double trapping = std::log1p(std::exp(10 * (2 * f.m[0] / f.r[0] - 1))) / 10;
-  const double boundary_speed = f.a[0] / f.b[0] * (1.01 + 10 * square(trapping));
+  const double boundary_speed =
+      f.a[0] / f.b[0] * std::sqrt(std::max(1.0, f.elements[0].c2)) * (1.01 + 10 * square(trapping));
   f.shift = (phase_ == Phase::excised ? boundary_speed : 0) * (1 - grid_.x());
   return f;
 }
@@ -120,6 +124,11 @@ MisnerSharp::State MisnerSharp::rate(const State& state) const {
   advanced_time(result) = f.advanced_rate();
   edge_of(result) = f.shift[0] * (1 - edge_of(state));
   return result;
+}
+
+double MisnerSharp::largest_acceleration(const State& state) const {
+  const State change = rate(state);
+  return (field(change, velocity) / evaluate(state).a).abs().maxCoeff();
 }
 
 double MisnerSharp::crossing_time(const State& state) const {
@@ -213,6 +222,15 @@ bool MisnerSharp::centre_is_doomed(const State& state) const {
 
 std::string MisnerSharp::diagnose(const State& state) const {
   const Fluid f = evaluate(state);
+  for (int i = 0; i < nodes(); ++i) {
+    if (std::isnan(
+            star_->eos->at(field(state, adiabat)[i], field(state, compression)[i] + 0.01).p)) {
+      return fmt::format(
+          "the energy density, {:.4g} g/cm^3 at r = {:.4g}, leaves the range of the equation of "
+          "state",
+          f.elements[i].rho * units::grams_per_cm3, f.r[i]);
+    }
+  }
   int i = 0;
   (d_even_ % f.mu / f.b).abs().maxCoeff(&i);
   const bool at_centre =

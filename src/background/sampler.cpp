@@ -26,8 +26,7 @@ void Sampler::enter(const Segment& segment) {
     const double power = phase_ == Phase::whole ? central_power(quantity) : 0;
     const Array outer =
         x_.pow(power) * surface_factor(quantity, history_->rough_exponent(), depths);
-    const Matrix stored = segment_x_.pow(-power).matrix().asDiagonal() *
-                          segment.fields.middleRows(Eigen::Index{q} * segment.nodes, segment.nodes);
+    const Matrix stored = segment_x_.pow(-power).matrix().asDiagonal() * segment.rows_of(quantity);
     const Matrix values = outer.matrix().asDiagonal() * (interpolation_ * stored);
     for (int k = 0; k < values.cols(); ++k) {
       for (int i = 0; i < stride; ++i) {

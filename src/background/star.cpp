@@ -5,15 +5,21 @@
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>
 
-#include "tartini/eos/depleted.hpp"
+#include "tartini/eos/thermal.hpp"
 #include "tartini/spectral/polynomials.hpp"
 #include "tartini/support/error.hpp"
 
 namespace tartini::background {
 
-eos::State Star::centre() const {
-  return eos->at(profile(Array::Constant(1, 1e-8 * radius)).s[0], 0);
+std::vector<eos::Element> Star::elements(const Array& r) const {
+  std::vector<eos::Element> result;
+  for (const double s : profile(r).s) {
+    result.push_back(eos->at(s, 0));
+  }
+  return result;
 }
+
+eos::State Star::centre() const { return elements(Array::Constant(1, 1e-8 * radius)).front(); }
 
 Star completed(Star star) {
   // r = R sin(angle) makes the integrand smoother at the surface.
@@ -47,7 +53,7 @@ Star tov_star(const Tov& tov, std::optional<double> gamma1, Disturbance disturba
     star.eos = eos::dust(fluid->surface().exponent);
   } else {
     if (removed > 0) {
-      const auto depleted = std::make_shared<eos::Depleted>(fluid, removed);
+      const auto depleted = std::make_shared<eos::Rescaled>(fluid, -removed);
       label = [depleted](double log_enthalpy) { return depleted->from_original(log_enthalpy); };
       fluid = depleted;
     }
@@ -60,6 +66,27 @@ Star tov_star(const Tov& tov, std::optional<double> gamma1, Disturbance disturba
   star.surface_lapse = removed < 1 ? std::sqrt(1 - 2 * star.mass / star.radius) : 1;
   star.baryon_mass = tov.baryon_mass();
   return star.is_static ? star : completed(star);
+}
+
+HotFluid::HotFluid(eos::BarotropePtr cold_part, double thermal_gamma, double thermal_fraction)
+    : cold(std::move(cold_part)),
+      gamma(thermal_gamma),
+      fraction(thermal_fraction),
+      equilibrium(std::make_shared<eos::Rescaled>(cold, fraction, fraction / (gamma - 1))) {}
+
+Star hot_star(const Tov& tov, const HotFluid& fluid, double radial_velocity) {
+  Star star = tov_star(tov, {}, {.radial_velocity = radial_velocity});
+  star.eos = eos::with_thermal_part(fluid.cold, fluid.gamma, [fraction = fluid.fraction](double s) {
+    return eos::Adiabat{s, 1, fraction, 0};
+  });
+  star.profile = [fluid, in_equilibrium = star.profile](const Array& r) {
+    Star::Profile profile = in_equilibrium(r);
+    for (double& s : profile.s) {
+      s = fluid.equilibrium->to_original(s);
+    }
+    return profile;
+  };
+  return completed(star);
 }
 
 Star uniform_star(double mass, double radius) {

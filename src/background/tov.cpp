@@ -107,8 +107,9 @@ Tov Tov::heaviest(const eos::BarotropePtr& fluid) {
 Tov Tov::with_mass(const eos::BarotropePtr& fluid, double mass) {
   const Tov top = heaviest(fluid);
   if (mass > top.mass()) {
-    throw InputError(
-        fmt::format("the largest mass for this equation of state is {:.6f}", top.mass()));
+    throw InputError(fmt::format("the largest mass for this equation of state is {:.6f}{}",
+                                 top.mass(),
+                                 top.is_at_limit() ? ", because " + fluid->why_it_ends() : ""));
   }
   double upper = std::log(top.central_log_enthalpy());
   double upper_mass = top.mass();

@@ -16,6 +16,7 @@ void check(const Input& input, int ranks, bool as_json) {
     say(fmt::format("warning: the job needs about {} of disk, and {} are free here",
                     describe_bytes(disk), describe_bytes(free)));
   }
+  warn(job.notes);
   if (job.ends_early()) {
     say(fmt::format("warning: the run will end early, because {}", job.history.failure));
   }

@@ -41,6 +41,12 @@ void say(std::string_view line) {
   static_cast<void>(std::fputs(text.c_str(), stderr));
 }
 
+void warn(const std::vector<std::string>& lines) {
+  for (const std::string& line : lines) {
+    say("warning: " + line);
+  }
+}
+
 void print_report(const io::Json& report, bool as_json) {
   if (as_json) {
     print(report.dump(2, ' ', false, io::Json::error_handler_t::replace) + "\n");
@@ -48,15 +54,13 @@ void print_report(const io::Json& report, bool as_json) {
   }
   for (const auto& [name, value] : report.items()) {
     if (!value.is_null() && !(value.is_number() && !is_number(value))) {
-      print(fmt::format("{:<32}{}\n", name, describe_value(value)));
+      print(fmt::format("{:<36}{}\n", name, describe_value(value)));
     }
   }
 }
 
 void print_findings(const io::Json& summary, const io::Directory& directory) {
-  for (const io::Json& warning : summary["warnings"]) {
-    say("warning: " + warning.get<std::string>());
-  }
+  warn(summary["warnings"].get<std::vector<std::string>>());
   const int triples = summary["triples"];
   print(fmt::format("mass {:.8g}, radius {:.8g}, {} triple{}", summary["mass"].get<double>(),
                     summary["radius"].get<double>(), triples, triples == 1 ? "" : "s"));

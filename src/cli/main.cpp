@@ -143,8 +143,16 @@ class CommandLine {
     checking->add_option("--ranks", ranks_, "The number of ranks to plan for")
         ->check(CLI::Range(1, 1000000));
     add_shard(checking);
-    CLI::App* describing =
-        with_input(add("star", "Describe the background star", [this] { star(input_, as_json_); }));
+    CLI::App* describing = with_input(add("star", "Describe the background star",
+                                          [this] { star(input_, star_files_, as_json_); }));
+    describing
+        ->add_option("--mass-radius", star_files_.mass_radius,
+                     "Write the mass-radius curve of the equation of state, as CSV")
+        ->type_name("FILE");
+    describing
+        ->add_option("--profile", star_files_.profile,
+                     "Write the star as a table for model = \"profile\"")
+        ->type_name("FILE");
     CLI::App* listing = with_input(add("modes", "List the eigenmodes of a static background",
                                        [this] { modes(input_, l_, parity_, as_json_); }));
     listing->add_option("--l", l_, "The multipole; 0 for radial modes")
@@ -182,6 +190,7 @@ class CommandLine {
   std::string shard_;
   std::vector<io::Path> shards_;
   io::Path points_;
+  StarFiles star_files_;
   int ranks_ = 0;
   int l_ = 2;
   std::string parity_ = "polar";

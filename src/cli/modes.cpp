@@ -15,7 +15,7 @@ void require_spectrum(const io::Settings& settings, const background::Star& star
   if (!star.is_static) {
     throw settings["star"].error("",
                                  "only a static background has modes; remove radial_velocity and "
-                                 "pressure_depletion, or choose another model");
+                                 "pressure_depletion, or give a profile in equilibrium");
   }
   if (mode.l == 1 || (mode.l == 0 && !mode.polar())) {
     throw InputError(
@@ -42,6 +42,7 @@ void modes(const Input& input, int l, const std::string& parity, bool as_json) {
   const angular::Multipole multipole{
       l, parity == "polar" ? angular::Parity::polar : angular::Parity::axial};
   require_spectrum(settings, star, multipole);
+  warn(star.remarks);
   io::Json list = io::Json::array();
   std::string table = fmt::format("{:<5}{:>19}{:>19}{:>9}{:>15}{:>15}\n", "mode", "Re omega",
                                   "Im omega", "error", "f (kHz)", "damping (s)");

@@ -84,9 +84,7 @@ Opening open_run(const io::Settings& settings, const RunOptions& options,
     }
     std::vector<std::string> remarks;
     checkpoint = options.resume ? io::find_checkpoint(directory, remarks) : std::nullopt;
-    for (const std::string& remark : remarks) {
-      say("warning: " + remark);
-    }
+    warn(remarks);
   }
   if (!checkpoint) {
     return {Start::afresh, prepare_job(settings)};

@@ -1,5 +1,7 @@
 #include "tartini/cli/setup.hpp"
 
+#include <fmt/core.h>
+
 #include "tartini/background/evolve.hpp"
 #include "tartini/io/mode_input.hpp"
 #include "tartini/io/star_input.hpp"
@@ -52,7 +54,13 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
     const background::Star star = io::make_star(settings);
     modes.check(star);
     job.baryon_mass = star.baryon_mass;
+    job.notes = star.remarks;
     job.history = background::evolve(star, job.end(), job.tolerance());
+    if (const double speed = job.history.fastest_sound(); speed > 1) {
+      job.notes.push_back(fmt::format(
+          "the equation of state is not causal here: sound reaches {:.3g} times the speed of light",
+          speed));
+    }
     job.frequencies = modes.find_frequencies(job.history);
     job.plan = modes.plan(job.frequencies);
     modes.check(star, job.plan);

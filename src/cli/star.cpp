@@ -1,13 +1,106 @@
+#include <fmt/core.h>
+
+#include "tartini/background/evolve.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
+#include "tartini/io/fluid_input.hpp"
+#include "tartini/io/profiles.hpp"
 #include "tartini/io/star_input.hpp"
+#include "tartini/linear/spectrum.hpp"
 #include "tartini/support/units.hpp"
 
 namespace tartini::cli {
+namespace {
 
-void star(const Input& input, bool as_json) {
+using background::Tov;
+
+io::Json describe_matter(const background::Star& model) {
+  const eos::State centre = model.centre();
+  io::Json report{{"central_density", centre.rest_density},
+                  {"central_density_g_cm3", centre.rest_density * units::grams_per_cm3},
+                  {"central_energy_density", centre.rho},
+                  {"central_energy_density_g_cm3", centre.rho * units::grams_per_cm3},
+                  {"central_pressure", centre.p}};
+  if (model.incompressible) {
+    report["causal"] = false;
+    return report;
+  }
+  const double fastest =
+      std::ranges::max(model.elements(model.radius * Array::LinSpaced(300, 1e-6, 1)), {},
+                       &eos::State::c2)
+          .c2;
+  report.update({{"central_sound_speed", std::sqrt(centre.c2)},
+                 {"highest_sound_speed", std::sqrt(fastest)},
+                 {"causal", fastest <= 1}});
+  return report;
+}
+
+/// Of the star itself, or of the equilibrium from which it is set off.
+io::Json describe_stability(Input input, const io::Settings& settings) {
+  if (settings["star"].has("radial_velocity")) {
+    input.overrides.insert(input.overrides.end(),
+                           {"star.radial_velocity=0", "star.pressure_depletion=0"});
+  }
+  const background::Star resting = io::make_star(input.read());
+  const auto modes = resting.is_static
+                         ? linear::radial_spectrum(background::evolve(resting, 0, 1e-6))
+                         : std::vector<linear::Eigenmode>{};
+  if (modes.empty()) {
+    return {{"radially_stable", nullptr}};
+  }
+  return {{"radially_stable", modes.front().omega.real() > 0}};
+}
+
+/// NaN if the family has no such star.
+double radius_km_at(const eos::BarotropePtr& fluid, double mass) {
+  try {
+    return Tov::with_mass(fluid, mass).radius() * units::kilometres;
+  } catch (const InputError&) {
+    return not_a_number;
+  }
+}
+
+io::Json describe_family(const eos::BarotropePtr& fluid) {
+  try {
+    const Tov top = Tov::heaviest(fluid);
+    return {{"maximum_mass", top.mass()},
+            {"maximum_is_at_the_end_of_the_table", top.is_at_limit()},
+            {"radius_at_maximum_km", top.radius() * units::kilometres},
+            {"radius_1.4_km", radius_km_at(fluid, 1.4)}};
+  } catch (const InputError&) {  // its dense stars have no surface
+    return {{"maximum_mass", nullptr}};
+  }
+}
+
+std::string mass_radius_curve(const eos::BarotropePtr& fluid) {
+  const double top = Tov::heaviest(fluid).central_log_enthalpy();
+  std::string text =
+      "central_density_g_cm3,central_energy_density_g_cm3,mass,baryon_mass,radius_km\n";
+  for (int k = 10; k <= 150 && k * top / 100 <= fluid->limit(); ++k) {
+    const Tov member(fluid, k * top / 100);
+    const eos::State centre = fluid->at(member.central_log_enthalpy());
+    text +=
+        fmt::format("{:.10g},{:.10g},{:.10g},{:.10g},{:.10g}\n",
+                    centre.rest_density * units::grams_per_cm3, centre.rho * units::grams_per_cm3,
+                    member.mass(), member.baryon_mass(), member.radius() * units::kilometres);
+  }
+  return text;
+}
+
+}  // namespace
+
+void star(const Input& input, const StarFiles& files, bool as_json) {
   const io::Settings settings = input.read();
   const background::Star model = io::make_star(settings);
+  const auto fluid =
+      settings["eos"].is_given ? std::make_optional<io::FluidInput>(settings["eos"]) : std::nullopt;
+  if (!files.mass_radius.empty() && (!fluid || fluid->hot)) {
+    throw InputError(
+        "--mass-radius: the curve is that of a cold equation of state; give an input with one");
+  }
+  if (!files.profile.empty() && settings["star"].text("model") != "tov") {
+    throw InputError("--profile: only a tov star can be written; give an input with one");
+  }
   io::Json report{{"model", settings["star"].text("model")},
                   {"mass", model.mass},
                   {"baryon_mass", model.has_matter() ? model.baryon_mass : not_a_number},
@@ -16,14 +109,28 @@ void star(const Input& input, bool as_json) {
                   {"compactness", model.mass / model.radius},
                   {"static", model.is_static}};
   if (model.has_matter()) {
-    const eos::State centre = model.centre();
-    report.update(
-        {{"central_density", centre.rest_density},
-         {"central_density_g_cm3", centre.rest_density * units::grams_per_cm3},
-         {"central_energy_density", centre.rho},
-         {"central_pressure", centre.p},
-         {"central_sound_speed", model.incompressible ? not_a_number : std::sqrt(centre.c2)}});
+    report.update(describe_matter(model));
   }
+  if (fluid) {
+    report.update(describe_stability(input, settings));
+    report.update(describe_family(fluid->equilibrium()));
+    if (!fluid->format.empty()) {
+      report["eos_format"] = fluid->format;
+    }
+    if (fluid->smoothed) {
+      const auto [largest, rho, in_core] = fluid->smoothed->departure(model.centre());
+      report.update({{"eos_departure", largest},
+                     {"eos_departure_at_g_cm3", rho * units::grams_per_cm3},
+                     {"eos_departure_in_core", in_core}});
+    }
+    if (!files.mass_radius.empty()) {
+      io::replace_text_file(files.mass_radius, mass_radius_curve(fluid->cold));
+    }
+    if (!files.profile.empty()) {
+      io::replace_text_file(files.profile, io::to_profile(model, fluid->hot));
+    }
+  }
+  warn(model.remarks);
   print_report(report, as_json);
 }
 

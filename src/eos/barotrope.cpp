@@ -103,7 +103,7 @@ double Barotrope::compress(double log_enthalpy, double compression) const {
     return log_enthalpy;
   }
   // Newton's method in ln(ln h), in which a polytrope is nearly linear, kept within a bracket.
-  State state = at(log_enthalpy);
+  State state = at(std::min(log_enthalpy, limit()));
   const double target = std::log(state.rest_density) + compression;
   double lower = 0;
   double upper = limit();
@@ -129,8 +129,8 @@ double Barotrope::solve(double State::*member, double value) const {
   const double highest = std::log(limit());
   if (!(mismatch(lowest) <= 0 && mismatch(highest) >= 0)) {
     throw InputError(
-        fmt::format("{:.6g} is outside the range of the equation of state, {:.6g} to {:.6g}", value,
-                    at(std::exp(lowest)).*member, at(limit()).*member));
+        fmt::format("{:.6g} is outside the range of the equation of state, {:.6g} to {:.6g}: {}",
+                    value, at(std::exp(lowest)).*member, at(limit()).*member, why_it_ends()));
   }
   return std::min(std::exp(find_root(mismatch, lowest, highest)), limit());
 }

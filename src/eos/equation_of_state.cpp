@@ -31,7 +31,7 @@ class Stratified final : public EquationOfState {
   [[nodiscard]] Element at(double s, double compression) const override {
     const State reference = equilibrium_->at(std::max(s, 0.0));
     const double g = gamma1_ / (gamma1_ - 1);
-    const double q = reference.c2 / reference.gamma;                // p / (rho + p)
+    const double q = reference.p_over_w();
     const double growth = std::expm1((gamma1_ - 1) * compression);  // of p / rest_density
     const double enthalpy_ratio = 1 + g * q * growth;
     const double density_ratio = std::exp(compression);

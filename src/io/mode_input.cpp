@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "tartini/io/profiles.hpp"
 #include "tartini/io/star_input.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/linear/spectrum.hpp"
@@ -40,10 +41,7 @@ Shape to_shape(const Section& section, Parity parity) {
   if (kind == "eigenmode") {
     return {.kind = Shape::Kind::eigenmode, .name = lower_case(trimmed(section.text("name")))};
   }
-  if (kind == "rotation") {
-    return {.kind = Shape::Kind::rotation};
-  }
-  throw unavailable(section, "shape", "use fluid, rotation, wave or eigenmode");
+  return {.kind = Shape::Kind::rotation};
 }
 
 }  // namespace
@@ -74,7 +72,14 @@ void ModeInput::add_mode(const Section& section) {
   const Multipole mode{section.integer("l"), to_parity(section.text("parity"))};
   const int m = section.integer("m");
   const auto amplitude = section.get<Complex>("amplitude");
-  const Shape shape = to_shape(section, mode.parity);
+  const bool is_file = section.text("shape") == "file";
+  if (mode.l < 2 && section.text("shape") != "rotation" && !(is_file && mode == rotation)) {
+    throw unavailable(
+        section, "l",
+        R"(give l >= 2, or parity = "axial" and l = 1 with shape = "rotation" or "file")");
+  }
+  const auto [shape, radius] = is_file ? read_shape(section.text("file"), mode)
+                                       : ShapeFile{to_shape(section, mode.parity), not_a_number};
   if (std::abs(m) > mode.l) {
     throw section.error("m",
                         fmt::format("|m| cannot exceed l = {0}; give m from -{0} to {0}", mode.l));
@@ -82,10 +87,6 @@ void ModeInput::add_mode(const Section& section) {
   if (shape.kind == Shape::Kind::rotation && mode != rotation) {
     throw section.error("shape",
                         "a rotation is axial with l = 1; change parity and l, or the shape");
-  }
-  if (mode.l < 2 && shape.kind != Shape::Kind::rotation) {
-    throw unavailable(section, "l",
-                      R"(give l >= 2, or parity = "axial" and l = 1 with shape = "rotation")");
   }
   if (m == 0 && amplitude.imag() != 0 && !shape.is_complex()) {
     throw section.error(
@@ -96,7 +97,7 @@ void ModeInput::add_mode(const Section& section) {
     throw section.error("taper", "it applies only to an axial mode; remove it");
   }
   excitations_.push_back({mode, m, amplitude, shape});
-  origins_.push_back(&section);
+  origins_.push_back({&section, radius});
 }
 
 void ModeInput::add_survey(const Section& section) {
@@ -120,14 +121,20 @@ void ModeInput::add_survey(const Section& section) {
       excitations_.push_back({{l, to_parity(name)}, 0, 1, to_shape(section, to_parity(name))});
     }
   }
-  origins_.assign(excitations_.size(), &section);
+  origins_.assign(excitations_.size(), {&section, not_a_number});
 }
 
 void ModeInput::check(const background::Star& star) const {
   for (int k = 0; k < count(excitations_); ++k) {
     const Shape& shape = excitations_[k].shape;
-    const Section& section = *origins_[k];
-    if (shape.kind == Shape::Kind::fluid && !star.has_matter()) {
+    const Section& section = *origins_[k].section;
+    if (std::abs(origins_[k].radius / star.radius - 1) > 1e-3) {
+      throw section.error("file", fmt::format("its last radius, {:.6g}, is not the star's, {:.6g}; "
+                                              "end it there, or give a column x = r/R instead",
+                                              origins_[k].radius, star.radius));
+    }
+    if ((shape.kind == Shape::Kind::fluid || shape.kind == Shape::Kind::file) &&
+        !star.has_matter()) {
       throw section.error("shape", "a black hole has no fluid; use wave, eigenmode or rotation");
     }
     if (shape.kind == Shape::Kind::eigenmode && !star.is_static) {
@@ -169,7 +176,7 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
       }
     }
     if (frequencies[k] == 0.0) {
-      throw origins_[k]->error(
+      throw origins_[k].section->error(
           "name",
           fmt::format("no mode \"{}\" was found for {}; {}", shape.name, angular::describe(mode),
                       names.empty() ? "use another shape"
@@ -210,12 +217,15 @@ void ModeInput::check(const background::Star& star, const parallel::Plan& plan) 
   }
   const Section& second_order = (*settings_)["second_order"];
   if (const double exponent = star.eos->surface().exponent; exponent > 0 && exponent < 1 - 1e-9) {
-    const bool is_tov = (*settings_)["eos"].is_given;
-    throw(*settings_)[is_tov ? "eos" : "star"].error(
-        is_tov ? "gamma" : "taper", fmt::format("second order diverges at the surface, where the "
-                                                "gradient of the density is infinite; give {}, "
-                                                "or set second_order.enabled = false",
-                                                is_tov ? "gamma <= 2" : "taper = 0 or taper >= 1"));
+    const Section& section = (*settings_)[(*settings_)["eos"].is_given ? "eos" : "star"];
+    const bool is_dust = section.name == "star";
+    throw section.error(
+        is_dust                ? "taper"
+        : section.has("gamma") ? "gamma"
+                               : "type",
+        fmt::format("second order diverges at the surface, where the gradient of the density is "
+                    "infinite; give {}, or set second_order.enabled = false",
+                    is_dust ? "taper = 0 or taper >= 1" : "gamma <= 2 there"));
   }
   if (star.incompressible && plan.may_be_polar) {
     throw second_order.error(

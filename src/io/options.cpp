@@ -15,6 +15,22 @@ constexpr Range any_size{1e-6, 1e9};
 
 using D = Dimension;
 
+/// The keys of a section that reads a file if `when` holds.
+void add_file(std::vector<Option>& table, std::string_view section, std::string_view when) {
+  table.push_back({section,
+                   "file",
+                   Type::text,
+                   "the table, relative to the input file",
+                   "required",
+                   when,
+                   "",
+                   D::none,
+                   {},
+                   true});
+  table.push_back({section, "checksum", Type::text,
+                   "of that file; a result records it, and a changed file is refused", "", when});
+}
+
 // clang-format off
 void add_star(std::vector<Option>& table) {
   using enum Type;
@@ -28,15 +44,32 @@ void add_star(std::vector<Option>& table) {
     {"star", "radial_velocity", real, "dr/dtau of the surface at the start; linear in r inside", "0.0", "model=tov", "", D::speed, {-0.9, 0.3}},
     {"star", "pressure_depletion", real, "fraction of the pressure removed at each energy density", "0.0", "model=tov", "", D::none, {0, 1}},
 
+      });
+  add_file(table, "star", "model=profile");
+}
+
+void add_eos(std::vector<Option>& table) {
+  using enum Type;
+  table.insert(table.end(), {
     {"eos", "type", choice, "the equation of state", "\"polytrope\"", "", "polytrope|energy_polytrope|linear|piecewise|table"},
-    {"eos", "K", real, "p = K (rest-mass density)^gamma, or K (energy density)^gamma; it may have a unit if gamma = 2", "required", "type=polytrope|energy_polytrope", "", D::area, positive},
+    {"eos", "K", real, "p = K (rest-mass density)^gamma, or K (energy density)^gamma, or that of the first piece; it may have a unit if gamma = 2", "", "type=polytrope|energy_polytrope|piecewise", "", D::area, positive},
     {"eos", "gamma", real, "the polytropic exponent", "required", "type=polytrope|energy_polytrope", "", D::none, {1.2, 10, true}},
-    {"eos", "gamma1", real, "the adiabatic index, where it differs from that of the equilibrium: a stratified star", "", "type=polytrope|energy_polytrope", "", D::none, {1, 10, true}},
     {"eos", "sound_speed_squared", real, "p = this times (energy density - surface_density)", "required", "type=linear", "", D::none, {0.01, 1e6}},
     {"eos", "surface_density", real, "energy density at zero pressure", "required", "type=linear", "", D::density, positive},
-    {"eos", "name", text, "a named fit", "", "type=piecewise"},
-    {"eos", "file", text, "the table, relative to the input file", "required", "type=table"},
-    {"eos", "format", choice, "the table's format", "", "type=table", "rns|lorene|compose|lal|columns"},
+    {"eos", "name", text, "one of the fits of Read et al., such as SLy; give this, log_p1 or K", "", "type=piecewise"},
+    {"eos", "log_p1", real, "their first parameter, the decimal logarithm of p in dyn/cm^2 at 10^14.7 g/cm^3", "", "type=piecewise", "", D::none, {32, 37}},
+    {"eos", "gammas", reals, "the exponents of the pieces; with log_p1, the three of the core", "", "type=piecewise", "", D::none, {0.1, 10}},
+    {"eos", "densities", reals, "with K, the rest-mass densities between the pieces", "", "type=piecewise", "", D::density, {1e-40, 1e10}},
+  });
+  add_file(table, "eos", "type=table");
+  table.insert(table.end(), {
+    {"eos", "format", choice, "the table's format, if it is not to be recognised", "", "type=table", "rns|lorene|compose|lal|columns"},
+    {"eos", "header", text, "the names and units of plain columns, if the file lacks them", "", "type=table"},
+    {"eos", "repair", boolean, "whether to drop, and log, rows that make the pressure or the density fall a little", "false", "type=table"},
+    {"eos", "smoothing", real, "width in sqrt(h - 1) over which the equation of state is smoothed", "0.025", "type=piecewise|table", "", D::none, {0.002, 0.2}},
+    {"eos", "gamma1", real, "the adiabatic index, where it differs from that of the equilibrium: a stratified star", "", "", "", D::none, {1, 10, true}},
+    {"eos", "thermal_fraction", real, "the thermal pressure of a tov star at the start, over the cold one", "0.0", "", "", D::none, {0, 100}},
+    {"eos", "thermal_gamma", real, "the adiabatic index of the thermal part", "1.75", "", "", D::none, {1.05, 4}},
   });
 }
 
@@ -61,9 +94,8 @@ void add_modes(std::vector<Option>& table) {
     {"mode", "amplitude", complex, "multiplies the shape", "required", "", "", D::none, {-1e30, 1e30}},
   });
   add_shape(table, "mode", "fluid|rotation|wave|eigenmode|file");
+  add_file(table, "mode", "shape=file");
   table.insert(table.end(), {
-    {"mode", "file", text, "the table of profiles, relative to the input file", "required", "shape=file"},
-
     {"survey", "l_min", integer, "lowest multipole of a parent", "2", "", "", D::none, {0, highest_parent_l}},
     {"survey", "l_max", integer, "highest multipole of a parent", "required", "", "", D::none, {0, highest_parent_l}},
     {"survey", "parities", choices, "parities of the parents", R"(["axial", "polar"])", "", "axial|polar"},
@@ -107,6 +139,7 @@ std::span<const Option> options() {
   static const std::vector<Option> table = [] {
     std::vector<Option> all;
     add_star(all);
+    add_eos(all);
     add_modes(all);
     add_run(all);
     return all;
@@ -129,6 +162,8 @@ std::string describe_values(const Option& option) {
       return "a whole number " + bounds;
     case real:
       return "a number " + bounds;
+    case reals:
+      return "a list of numbers " + bounds;
     case complex:
       return "a finite number, or [re, im]";
     case text:

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "tartini/io/eos_table.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/io/toml_input.hpp"
 
@@ -41,6 +42,30 @@ void complete(Section& section) {
   }
 }
 
+/// The checksum lets a resume tell a changed file from a moved one.
+void resolve_file(Section& section, const Path& folder) {
+  if (!section.has("file")) {
+    return;
+  }
+  Section::Entry& entry = section.entries.at("file");
+  Path path = folder / section.text("file");
+  if (std::error_code absent;
+      entry.origin.starts_with("--set") && std::filesystem::exists(section.text("file"), absent)) {
+    path = section.text("file");
+  }
+  path = std::filesystem::absolute(section.name == "eos" ? main_eos_file(path) : path);
+  entry.value = path.string();
+  const std::string content = section.blame("file", [&] { return read_text(path, 64); });
+  const std::string sum = fmt::format("{:08x}", checksum(std::as_bytes(std::span(content))));
+  if (section.find<std::string>("checksum").value_or(sum) != sum) {
+    throw section.error(
+        "checksum",
+        fmt::format("{} has changed since this was recorded; restore the file, or remove this key",
+                    path.string()));
+  }
+  section.entries["checksum"].value = sum;
+}
+
 template <typename Visit>
 void for_each_entry(const Section& section, Visit visit) {
   for (const Option& option : options()) {
@@ -57,6 +82,17 @@ InputError Section::error(std::string_view key, const std::string& message) cons
   const bool located = found != entries.end() && !found->second.origin.empty();
   return InputError(fmt::format("{}: {}{}{}: {}", located ? found->second.origin : origin, name,
                                 key.empty() ? "" : ".", key, message));
+}
+
+std::string_view Section::one_of(const std::vector<std::string_view>& keys) const {
+  std::vector<std::string_view> given;
+  std::ranges::copy_if(keys, std::back_inserter(given),
+                       [&](std::string_view key) { return has(key); });
+  if (given.size() != 1) {
+    throw error(given.empty() ? keys.front() : given.back(),
+                fmt::format("give exactly one of {}", fmt::join(keys, ", ")));
+  }
+  return given.front();
 }
 
 Settings Settings::parse(const std::string& text, const std::string& file_name,
@@ -114,7 +150,12 @@ Settings Settings::parse(const std::string& text, const std::string& file_name,
 
 Settings Settings::read(const std::filesystem::path& file,
                         const std::vector<std::string>& overrides) {
-  return parse(read_text(file, 1), file.string(), overrides);
+  Settings settings = parse(read_text(file, 1), file.string(), overrides);
+  const auto resolve = [&](Section& section) { resolve_file(section, file.parent_path()); };
+  resolve(settings.sections_.at("star"));
+  resolve(settings.sections_.at("eos"));
+  std::ranges::for_each(settings.modes_, resolve);
+  return settings;
 }
 
 const Section& Settings::operator[](std::string_view name) const {

@@ -2,48 +2,28 @@
 
 #include <fmt/core.h>
 
+#include "tartini/io/fluid_input.hpp"
+#include "tartini/io/profiles.hpp"
 #include "tartini/io/toml_input.hpp"
+#include "tartini/support/units.hpp"
 
 namespace tartini::io {
 namespace {
 
 using background::Tov;
 
-eos::BarotropePtr make_fluid(const Section& section) {
-  const std::string& type = section.text("type");
-  if (type == "linear") {
-    return eos::linear(section.real("sound_speed_squared"), section.real("surface_density"));
-  }
-  if (type != "polytrope" && type != "energy_polytrope") {
-    throw unavailable(section, "type", "use polytrope, energy_polytrope or linear");
-  }
-  const double gamma = section.real("gamma");
-  if (section.entries.at("K").has_unit && gamma != 2) {
-    throw section.error(
-        "K", "it is an area only for gamma = 2; give it as a plain number, with G = c = Msun = 1");
-  }
-  return (type == "polytrope" ? eos::polytrope : eos::energy_polytrope)(section.real("K"), gamma);
-}
-
-Tov make_equilibrium(const Section& star, const eos::BarotropePtr& fluid) {
-  std::vector<std::string_view> given;
-  for (const std::string_view key : {"central_density", "central_energy_density", "mass"}) {
-    if (star.has(key)) {
-      given.push_back(key);
-    }
-  }
-  if (given.size() != 1) {
-    throw star.error(given.empty() ? "central_density" : given.back(),
-                     "give exactly one of central_density, central_energy_density and mass");
-  }
-  const std::string_view key = given.front();
+Tov make_equilibrium(const Section& star, const FluidInput& fluid) {
+  const std::string_view key = star.one_of({"central_density", "central_energy_density", "mass"});
+  const eos::BarotropePtr matter = fluid.equilibrium();
   try {
     if (key == "mass") {
-      return Tov::with_mass(fluid, star.real(key));
+      return Tov::with_mass(matter, star.real(key));
     }
-    return {fluid,
-            fluid->solve(key == "central_density" ? &eos::State::rest_density : &eos::State::rho,
-                         star.real(key))};
+    if (key == "central_energy_density") {
+      return {matter, matter->solve(&eos::State::rho, star.real(key))};
+    }
+    const double cold = fluid.cold->solve(&eos::State::rest_density, star.real(key));
+    return {matter, fluid.hot ? fluid.hot->equilibrium->from_original(cold) : cold};
   } catch (const InputError& error) {
     throw star.error(
         key, fmt::format(
@@ -52,22 +32,58 @@ Tov make_equilibrium(const Section& star, const eos::BarotropePtr& fluid) {
   }
 }
 
-background::Star make_tov(const Section& star, const Section& fluid) {
-  if (!fluid.is_given) {
-    throw fluid.error("",
-                      "a tov star needs this section; add it, with K and gamma for a polytrope");
-  }
-  const Tov equilibrium = make_equilibrium(star, make_fluid(fluid));
+background::Star make_tov(const Settings& settings, const FluidInput& fluid) {
+  const Section& star = settings["star"];
+  const Tov equilibrium = make_equilibrium(star, fluid);
   const background::Disturbance disturbance{star.real("radial_velocity"),
                                             star.real("pressure_depletion")};
   for (const std::string_view key : {"radial_velocity", "pressure_depletion"}) {
-    if (equilibrium.fluid()->surface().has_sound && star.real(key) != 0) {
+    if (fluid.cold->surface().has_sound && star.real(key) != 0) {
       throw star.error(key,
                        "a star whose sound speed is not zero at the surface can only be static; "
                        "remove this key");
     }
   }
-  return background::tov_star(equilibrium, fluid.find<double>("gamma1"), disturbance);
+  if (!fluid.hot) {
+    return background::tov_star(equilibrium, settings["eos"].find<double>("gamma1"), disturbance);
+  }
+  if (disturbance.pressure_depletion != 0) {
+    throw star.error("pressure_depletion",
+                     "it does not go with eos.thermal_fraction; use radial_velocity instead");
+  }
+  return background::hot_star(equilibrium, *fluid.hot, disturbance.radial_velocity);
+}
+
+background::Star make_profile(const Settings& settings, const std::optional<FluidInput>& fluid) {
+  const Section& star = settings["star"];
+  const Section& matter = settings["eos"];
+  if (fluid && (fluid->hot || matter.has("gamma1"))) {
+    throw matter.error(
+        fluid->hot ? "thermal_fraction" : "gamma1",
+        "it applies only to a tov star; remove it, and give the profile a column entropy");
+  }
+  const background::StellarModel model = read_stellar_model(star.text("file"));
+  if (!fluid && model.entropy.size() > 0) {
+    throw star.error("file",
+                     "without [eos] the star is dust, which has no entropy; add that section, or "
+                     "remove the column");
+  }
+  try {
+    return background::profile_star(model, fluid ? fluid->cold : nullptr,
+                                    fluid ? matter.real("thermal_gamma") : 0);
+  } catch (const InputError& error) {
+    throw star.error("file", fmt::format("{}: {}", star.text("file"), error.what()));
+  }
+}
+
+void add_remarks(const eos::Smoothed& fluid, background::Star& star) {
+  std::ranges::copy(fluid.table().remarks, std::back_inserter(star.remarks));
+  if (const auto [largest, rho, in_core] = fluid.departure(star.centre()); largest > 1e-4) {
+    star.remarks.push_back(fmt::format(
+        "smoothing moves the density at equal pressure by up to {:.1e} of the central one, near "
+        "{:.2g} g/cm^3; a lower eos.smoothing moves it less, and needs more nodes",
+        largest, rho * units::grams_per_cm3));
+  }
 }
 
 }  // namespace
@@ -80,11 +96,19 @@ InputError unavailable(const Section& section, std::string_view key, const std::
 background::Star make_star(const Settings& settings) {
   const Section& star = settings["star"];
   const std::string& model = star.text("model");
-  if (model == "tov") {
-    return make_tov(star, settings["eos"]);
+  if (model == "tov" && !settings["eos"].is_given) {
+    throw settings["eos"].error(
+        "", "a tov star needs this section; add it, with K and gamma for a polytrope");
   }
-  if (model == "profile") {
-    throw unavailable(star, "model", "use tov, uniform, dust or black_hole");
+  if (model == "tov" || model == "profile") {
+    const auto fluid =
+        settings["eos"].is_given ? std::make_optional<FluidInput>(settings["eos"]) : std::nullopt;
+    background::Star made =
+        fluid && model == "tov" ? make_tov(settings, *fluid) : make_profile(settings, fluid);
+    if (fluid && fluid->smoothed) {
+      add_remarks(*fluid->smoothed, made);
+    }
+    return made;
   }
   if (settings["eos"].is_given) {
     throw settings["eos"].error(

@@ -73,6 +73,15 @@ Value to_value(const Option& option, const toml::node& node) {
       return static_cast<int>(to_real(option, node));
     case Type::real:
       return to_real(option, node);
+    case Type::reals:
+      if (list != nullptr && list->size() <= 100) {
+        std::vector<double> numbers;
+        for (const toml::node& item : *list) {
+          numbers.push_back(to_real(option, item));
+        }
+        return numbers;
+      }
+      break;
     case Type::complex:
       if (list != nullptr && list->size() == 2) {
         return Complex(to_real(option, (*list)[0]), to_real(option, (*list)[1]));
@@ -250,6 +259,9 @@ std::string to_literal(const Value& value) {
       std::ostringstream quoted;
       quoted << toml::toml_formatter(toml::value(text), toml::format_flags::allow_unicode_strings);
       return quoted.str();
+    }
+    std::string operator()(const std::vector<double>& list) const {
+      return fmt::format("[{}]", fmt::join(list, ", "));
     }
     std::string operator()(const std::vector<std::string>& list) const {
       return fmt::format("[\"{}\"]", fmt::join(list, "\", \""));

@@ -22,19 +22,50 @@ Array relative_radius(const Operator& equations) {
   return equations.domain().background().array(Quantity::r) / equations.slice().exterior().radius();
 }
 
-/// Displaces the fluid like the f mode of a uniform star, without compressing it.
-Vector polar_fluid(Operator& equations) {
+/// A state that holds the fluid's fields alone. A polar `fluid` is displaced like the f mode of a
+/// uniform star, without compression.
+Vector fluid_fields(const Operator& equations, const Shape& shape) {
   const Layout& layout = equations.layout();
+  const Exterior& exterior = equations.slice().exterior();
+  const Array x = relative_radius(equations);
+  const auto envelope = [&](Field which) -> Array {
+    return x.pow(1.0 * layout.central_power(which));
+  };
   Vector state = Vector::Zero(layout.size());
-  field(state, layout, Field::xi) =
-      equations.slice().exterior().radius() * relative_radius(equations).pow(layout.mode.l - 1.0);
-  return QuietData(equations).complete(state);
+  if (shape.kind == Shape::Kind::file) {
+    for (const auto& profile : shape.profiles) {
+      field(state, layout, profile.first) = envelope(profile.first) * x.unaryExpr([&](double at) {
+        return profile.second(2 * at * at - 1);
+      });
+    }
+  } else if (layout.mode.polar()) {
+    field(state, layout, Field::xi) = exterior.radius() * envelope(Field::xi);
+  } else {
+    field(state, layout, Field::beta) =
+        exterior.mass() * envelope(Field::beta) * (1 - x.square()).max(0).pow(shape.taper);
+  }
+  return state;
+}
+
+/// The given beta of l = 1, with Pi from its constraint.
+Vector differential_rotation(const Operator& equations, Vector state) {
+  const Layout& layout = equations.layout();
+  const Domain& inside = equations.domain();
+  const auto at = [&](Quantity quantity) { return inside.background().array(quantity); };
+  Matrix system = at(Quantity::b).inverse().matrix().asDiagonal() *
+                  inside.grid().derivative(layout.central_power(Field::Pi));
+  system.diagonal().array() += 4 * at(Quantity::W);
+  const Array Pi = Factorisation<double>(system).solve(
+      -16 * pi * at(Quantity::w) * field(state, layout, Field::beta) / at(Quantity::r).square());
+  field(state, layout, Field::Pi) = Pi;
+  state[layout.scalar()] = at_surface(Pi * at(Quantity::r).pow(4)) / 3;
+  return state;
 }
 
 /// The given beta, with a static exterior and no first or second dot of Pi inside. If the surface
 /// moves, Pi just outside it does change, and a smooth term in lambda keeps the junction
 /// conditions.
-Vector axial_fluid(Operator& equations, double taper) {
+Vector axial_fluid(Operator& equations, const Vector& given) {
   const Layout& layout = equations.layout();
   const Domain& inside = equations.domain();
   const int n = layout.nodes;
@@ -43,9 +74,6 @@ Vector axial_fluid(Operator& equations, double taper) {
   const Array x = relative_radius(equations);
   const Array r4 = inside.background().array(Quantity::r).pow(4);
 
-  Vector given = Vector::Zero(layout.size());
-  field(given, layout, Field::beta) =
-      equations.slice().exterior().mass() * x.pow(l + 1.0) * (1 - x.square()).max(0).pow(taper);
   Matrix basis = Matrix::Zero(layout.size(), 2 * n + 2);
   basis.block(layout[Field::delta], 0, n, n).diagonal() = x.pow(l + 1.0);
   basis.block(layout[Field::Pi], n, n, n).diagonal() = x.pow(l - 2.0);
@@ -150,9 +178,17 @@ InitialMode eigenmode(Operator& equations, const Shape& shape) {
 
 }  // namespace
 
+int Shape::terms() const {
+  int longest = 0;
+  for (const auto& [which, series] : profiles) {
+    longest = std::max(longest, count(series.coefficients));
+  }
+  return longest;
+}
+
 bool is_stationary(const History& history, Multipole mode, const Shape& shape) {
-  return history.is_static() && !mode.polar() &&
-         (shape.kind == Shape::Kind::rotation || shape.kind == Shape::Kind::fluid);
+  return history.is_static() && !mode.polar() && shape.kind != Shape::Kind::wave &&
+         shape.kind != Shape::Kind::eigenmode;
 }
 
 InitialMode initial_mode(Operator& equations, const Shape& shape) {
@@ -169,7 +205,11 @@ InitialMode initial_mode(Operator& equations, const Shape& shape) {
       state = pulse(equations, shape);
       break;
     case Shape::Kind::fluid:
-      state = mode.polar() ? polar_fluid(equations) : axial_fluid(equations, shape.taper);
+    case Shape::Kind::file:
+      state = fluid_fields(equations, shape);
+      state = mode.polar()      ? QuietData(equations).complete(state)
+              : mode.rotation() ? differential_rotation(equations, state)
+                                : axial_fluid(equations, state);
       break;
   }
   const bool stationary = is_stationary(equations.slice().history(), mode, shape);

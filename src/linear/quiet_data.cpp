@@ -13,7 +13,7 @@ Matrix make_basis(Operator& equations) {
   Matrix basis = Matrix::Zero(layout.size(), polar ? 3 * n + 6 : n + 5);
   int column = 0;
   const auto add_nodes = [&](Field field) {
-    const double power = layout.grid_l() + layout.class_of(field);
+    const double power = layout.central_power(field);
     basis.block(layout[field], column, n, n).diagonal() = x.pow(power);
     column += n;
   };

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "tartini/spectral/series.hpp"
+
 namespace tartini::linear {
 namespace {
 
@@ -102,12 +104,7 @@ spectral::Taylor Exterior::near(double at, const double* values) const {
   const Vector coefficients = to_spectrum_ * Eigen::Map<const Vector>(values, size_);
   const spectral::Taylor position(at, 1);
   const spectral::Taylor z = 2 * stretch_ * position / (1 + (stretch_ - 1) * position) - 1;
-  spectral::Taylor sum;  // by Clenshaw's recurrence
-  spectral::Taylor before;
-  for (int k = size_ - 1; k > 0; --k) {
-    before = std::exchange(sum, 2 * z * sum - before + coefficients[k]);
-  }
-  return z * sum - before + coefficients[0];
+  return spectral::Series{{coefficients.begin(), coefficients.end()}}(z);
 }
 
 TARTINI_KERNEL void Exterior::update_rows() {

@@ -171,8 +171,7 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
   std::vector<Eigenmode> unstable;
   std::ranges::copy_if(fluid, std::back_inserter(unstable), grows);
   std::erase_if(fluid, grows);
-  const auto buoyancy = star.fields.middleRows(
-      static_cast<Eigen::Index>(background::Quantity::A) * star.nodes, star.nodes);
+  const auto buoyancy = star.rows_of(background::Quantity::A);
   std::vector<Eigenmode> all = name_fluid_modes(fine, fluid, !buoyancy.isZero(0));
   std::ranges::copy(numbered(unstable, "c", 1), std::back_inserter(all));
   std::ranges::copy(spacetime, std::back_inserter(all));

@@ -90,8 +90,7 @@ void Evolution::enter(linear::Phase phase, double t) {
       const linear::Field field = after.field(position);
       const Array x = edge + (1 - edge) * to.equations->domain().grid().x();
       state.segment(to.state + after[field], after.nodes) =
-          from.equations->domain().grid().interpolation(before.grid_l() + before.class_of(field),
-                                                        x) *
+          from.equations->domain().grid().interpolation(before.central_power(field), x) *
           state_.segment(from.state + before[field], before.nodes);
     }
     const int outside = after.size() - after.Z();

@@ -36,6 +36,9 @@ class Rules {
     for (const Plan::Parent& parent : plan_.parents) {
       if (parent.shape.kind == Kind::wave) {
         stretch = std::max(stretch, 0.4 * far_side(parent.shape) / radius_);
+      } else if (parent.shape.kind == Kind::eigenmode && order() == 2) {
+        // The sources hold third derivatives, which need the wave zone of a slow mode resolved.
+        stretch = std::max(stretch, std::min(1 / (std::abs(parent.shape.omega) * radius_), 4.0));
       }
     }
     return std::max(1.0, stretch);
@@ -70,6 +73,8 @@ class Rules {
     if (!linear::Eigenmode::is_fluid(shape.name)) {
       // A fast decay makes the problem ill-conditioned, so that more nodes would do harm.
       demand.exterior = std::min(demand.exterior + 4 * overtone, 44 + plan_.reach / 2.0);
+    } else if (order() == 2) {
+      demand.exterior -= digits_ / 2;  // the stretch does their work
     }
     return demand;
   }
@@ -80,11 +85,11 @@ class Rules {
   [[nodiscard]] Demand kinked(const Plan::Parent& parent) const {
     const bool is_driven = order() == 1 || has_only_eigenmodes_and_rotation();
     if (is_driven && linear::is_stationary(history_, parent.mode, parent.shape)) {
-      return {smooth().interior + parent.shape.taper, 0};
+      return {smooth().interior + parent.shape.taper + parent.shape.terms(), 0};
     }
     const bool is_mild = order() == 1 && parent.mode.polar();
     const double nodes = std::min(is_mild ? 9 * digits_ - 8 : 12 * digits_ - 14, 120.0);
-    return {nodes, nodes + plan_.reach / 2.0 - 2};
+    return {std::max(nodes, 1.0 * order() * parent.shape.terms()), nodes + plan_.reach / 2.0 - 2};
   }
 
   [[nodiscard]] bool has_only_eigenmodes_and_rotation() const {

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sympy.physics.wigner import clebsch_gordan
 
-from support.problems import COLLAPSING, PULSATING, STATIC, eigenmode, grids, mode, problem
+from support.problems import COLLAPSING, PULSATING, STATIC, dust, eigenmode, grids, mode, problem
 from support.program import Output, assert_identical, difference
 
 SMALL = problem(
@@ -107,7 +107,7 @@ def test_a_survey_that_cannot_fit_is_refused(work, monkeypatch, survey, end, wor
 
 
 def test_check_estimates_memory_and_disk(work):
-    survey = problem(COLLAPSING, {"l_max": 8}, 10, grids(16, 20, estimate_error=True))
+    survey = problem(dust(2.5), {"l_max": 8}, 2, grids(16, 20, estimate_error=True))
     report = work.report("check", survey)
     _, status, usage = os.wait4(work.start(survey, "out").pid, 0)
     assert status == 0

@@ -2,7 +2,10 @@
 
 #include <gtest/gtest.h>
 
-#include "tartini/eos/depleted.hpp"
+#include "tartini/eos/piecewise.hpp"
+#include "tartini/eos/rescaled.hpp"
+#include "tartini/eos/smoothed.hpp"
+#include "tartini/eos/thermal.hpp"
 #include "tartini/support/error.hpp"
 
 namespace tartini::eos {
@@ -20,11 +23,19 @@ struct Differences {
 
 std::vector<EquationOfStatePtr> fluids() {
   const BarotropePtr standard = polytrope(100, 2);
+  const BarotropePtr nuclear =
+      std::make_shared<Smoothed>(tabulate(with_crust(read_fits()[1])), 0.025);
   return {isentropic(standard),
           isentropic(polytrope(10, 5.0 / 3)),
           isentropic(energy_polytrope(50, 2)),
           isentropic(linear(1.0 / 3, 7e-4)),
-          isentropic(std::make_shared<Depleted>(standard, 0.3)),
+          isentropic(std::make_shared<Rescaled>(standard, -0.3)),
+          isentropic(std::make_shared<Rescaled>(nuclear, 0.2, 0.4)),
+          isentropic(nuclear),
+          with_thermal_part(nuclear, 1.6,
+                            [](double s) {
+                              return Adiabat{s, 1, 0.1 + s, 1};
+                            }),
           stratified(standard, 2.2),
           stratified(energy_polytrope(50, 2), 2.5)};
 }
@@ -57,7 +68,7 @@ TEST(EquationOfState, HeatAndBuoyancyAreDerivativesAcrossAdiabats) {
 
 TEST(Barotrope, DepletionKeepsTheEnergyDensity) {
   const BarotropePtr original = polytrope(100, 2);
-  const Depleted depleted(original, 0.25);
+  const Rescaled depleted(original, -0.25);
   const State state = depleted.at(depleted.from_original(0.4));
   EXPECT_NEAR(state.rho / original->at(0.4).rho, 1, 1e-12);
   EXPECT_NEAR(state.p / original->at(0.4).p, 0.75, 1e-12);

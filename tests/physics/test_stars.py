@@ -66,8 +66,8 @@ def test_nothing_grows(work, periods):
     ("star", "end", "nodes", "target"),
     [
         (COLLAPSING, 200, [(44, 44), (64, 64)], 1e-4),
-        (polytrope(8e-3, radial_velocity=-0.02), 120, [(56, 56), (80, 80)], 1e-4),
-        (polytrope(8e-3, pressure_depletion=0.02), 120, [(56, 56), (80, 80)], 1e-4),
+        (polytrope(8e-3, radial_velocity=-0.02), 120, [(44, 44), (60, 60)], 1e-4),
+        (polytrope(8e-3, pressure_depletion=0.02), 150, [(44, 44), (60, 60)], 1e-4),
         (
             polytrope(3e-3, {"K": 10.0, "gamma": 5 / 3}, radial_velocity=-0.05),
             200,
@@ -76,8 +76,11 @@ def test_nothing_grows(work, periods):
         ),
     ],
 )
-def test_polytropes_collapse_through_the_horizon(work, star, end, nodes, target):
-    modes = [mode("P", 2, 0), mode("A", 2, 1)]
+@pytest.mark.parametrize("taper", [2, pytest.param(0, marks=pytest.mark.long)])
+def test_polytropes_collapse_through_the_horizon(work, star, end, nodes, target, taper):
+    modes = [mode("P", 2, 0), mode("A", 2, 1, taper=taper)]
+    if taper == 0:  # its kink makes the error fall only like the square of the nodes
+        nodes = [(2 * interior, 2 * exterior) for interior, exterior in nodes]
     coarse, fine = (
         work.run(problem(star, modes, end, grids(*n), second_order=False)) for n in nodes
     )
@@ -88,23 +91,24 @@ def test_polytropes_collapse_through_the_horizon(work, star, end, nodes, target)
 
 
 def test_a_star_that_loses_its_pressure_becomes_dust(work):
-    """With all of it removed the star is dust, with other equations and another time coordinate."""
-    modes = [mode("P", 2, 0), mode("A", 2, 1)]
-    dusty, *nearly = (
-        work.run(
-            problem(
-                polytrope(4e-3, pressure_depletion=1 - left),
-                modes,
-                60,
-                grids(40, 40),
-                second_order=False,
-            )
-        )
-        for left in (0, 1e-3, 1e-5)
+    """The dust is a table of the same density. A star with a trace of pressure is no dust to the
+    program, and has another time coordinate."""
+    star = polytrope(4e-3, pressure_depletion=1.0)
+    work.call("star", work.write(star), "--profile", "dust.csv")
+    modes = [mode("P", 2, 0), mode("A", 2, 1, taper=2)]
+
+    def waves(background, end):
+        numerics = grids(32, 32, tolerance=1e-4)
+        return work.run(problem(background, modes, end, numerics, second_order=False)).modes(1)
+
+    dusty = waves({"star": {"model": "profile", "file": "dust.csv"}}, 80)
+    assert difference(waves(star, 80), dusty) < 1e-6
+    early = waves(star, 4)
+    rough, close = (
+        difference(waves(polytrope(4e-3, pressure_depletion=1 - left), 4), early)
+        for left in (1e-3, 1e-5)
     )
-    for m in (0, 1):
-        errors = [difference(run.h(1, 2, m), dusty.h(1, 2, m)) for run in nearly]
-        assert errors[1] < min(1e-4, errors[0] / 10)
+    assert close < min(1e-4, rough / 10)
 
 
 def test_a_shock_stops_the_run_and_keeps_the_waveform(work):

@@ -76,6 +76,9 @@ struct Segment {
 
   [[nodiscard]] bool is_static() const { return end == infinity; }
   [[nodiscard]] spectral::Grid grid() const;
+  [[nodiscard]] auto rows_of(Quantity quantity) const {
+    return fields.middleRows(static_cast<Eigen::Index>(quantity) * nodes, nodes);
+  }
   /// Writes the weight of each column at time t.
   void time_weights(double t, double* weights) const;
 };
@@ -105,6 +108,7 @@ struct History {
   [[nodiscard]] bool is_static() const { return segments.front().is_static(); }
   /// The fractional power that is divided out of the densities, or 0.
   [[nodiscard]] double rough_exponent() const;
+  [[nodiscard]] double fastest_sound() const;
   /// The phase of the time t; at a change, the earlier one.
   [[nodiscard]] Phase phase_at(double t) const;
   /// The segment of a phase that is nearest to t.

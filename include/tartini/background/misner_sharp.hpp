@@ -31,6 +31,7 @@ class MisnerSharp {
   [[nodiscard]] State transfer(const MisnerSharp& from, const State& state, double edge = 0) const;
 
   [[nodiscard]] State rate(const State& state) const;
+  [[nodiscard]] double largest_acceleration(const State& state) const;
   /// The time in which a signal crosses the narrowest cell.
   [[nodiscard]] double crossing_time(const State& state) const;
 

@@ -5,6 +5,7 @@
 
 #include "tartini/background/tov.hpp"
 #include "tartini/eos/equation_of_state.hpp"
+#include "tartini/eos/rescaled.hpp"
 
 namespace tartini::background {
 
@@ -28,8 +29,13 @@ struct Star {
   /// The fluid at ascending areal radii in (0, radius].
   std::function<Profile(const Array& r)> profile;
 
+  /// What the user should know of how it was made.
+  std::vector<std::string> remarks;
+
   [[nodiscard]] bool has_matter() const { return eos != nullptr; }
   [[nodiscard]] eos::State centre() const;
+  /// The fluid at the start, at ascending radii.
+  [[nodiscard]] std::vector<eos::Element> elements(const Array& r) const;
 };
 
 /// What takes a star out of equilibrium.
@@ -42,6 +48,19 @@ struct Disturbance {
 
 /// A TOV star, stratified if gamma1 is given.
 Star tov_star(const Tov& tov, std::optional<double> gamma1 = {}, Disturbance disturbance = {});
+
+/// A cold fluid with an ideal gas on top, whose pressure is a fixed fraction of the cold one
+/// throughout a star in equilibrium.
+struct HotFluid {
+  HotFluid(eos::BarotropePtr cold_part, double thermal_gamma, double thermal_fraction);
+
+  eos::BarotropePtr cold;
+  double gamma, fraction;
+  std::shared_ptr<const eos::Rescaled> equilibrium;
+};
+
+/// `tov` must be of the fluid's equilibrium.
+Star hot_star(const Tov& tov, const HotFluid& fluid, double radial_velocity = 0);
 
 /// The incompressible star. Its radius must exceed 9/4 of its mass.
 Star uniform_star(double mass, double radius);

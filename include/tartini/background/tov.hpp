@@ -24,6 +24,9 @@ class Tov {
   [[nodiscard]] double baryon_mass() const { return baryon_mass_; }
   [[nodiscard]] double radius() const { return radius_; }
 
+  /// Whether its centre is at the end of the equation of state.
+  [[nodiscard]] bool is_at_limit() const { return central_log_enthalpy_ > 0.999 * fluid_->limit(); }
+
   struct Structure {
     Array log_enthalpy;
     Array m;

@@ -39,7 +39,11 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
 // The other commands need one process.
 
 void check(const Input& input, int ranks, bool as_json);
-void star(const Input& input, bool as_json);
+/// The files that `star` is to write. An empty path stands for none.
+struct StarFiles {
+  io::Path mass_radius, profile;
+};
+void star(const Input& input, const StarFiles& files, bool as_json);
 void modes(const Input& input, int l, const std::string& parity, bool as_json);
 void sample(const Input& input, const io::Path& points);
 void merge(const std::vector<io::Path>& shards, const io::Path& target, bool overwrite);

@@ -11,6 +11,7 @@ namespace tartini::cli {
 void print(std::string_view text);
 /// Writes one line to standard error.
 void say(std::string_view line);
+void warn(const std::vector<std::string>& lines);
 
 /// Prints an object as JSON, or as one "name  value" line for each number or text in it.
 void print_report(const io::Json& report, bool as_json);

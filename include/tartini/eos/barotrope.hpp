@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 /// Equations of state.
 namespace tartini::eos {
@@ -14,6 +15,9 @@ struct State {
   double c2 = 0;            ///< dp/drho at fixed entropy
   double e = 0;             ///< dc2/d(ln h) at fixed entropy
   double gamma = 0;         ///< the adiabatic index, c2 (rho + p) / p
+
+  /// It is finite where both vanish.
+  [[nodiscard]] double p_over_w() const { return c2 / gamma; }
 };
 
 /// How the fluid ends where its pressure vanishes.
@@ -37,6 +41,10 @@ class Barotrope {
   [[nodiscard]] virtual double compress(double log_enthalpy, double compression) const;
   /// The largest log-enthalpy for which the fluid is defined.
   [[nodiscard]] virtual double limit() const { return 20; }
+  /// Why it ends there, for messages.
+  [[nodiscard]] virtual std::string why_it_ends() const {
+    return "the equation of state ends there";
+  }
 
   /// The log-enthalpy at which a member of the state, such as &State::rho, has the given value.
   /// Throws InputError if there is none.

@@ -28,7 +28,11 @@ class ModeInput {
 
   const Settings* settings_;
   std::vector<parallel::Excitation> excitations_;
-  std::vector<const Section*> origins_;
+  struct Origin {
+    const Section* section;
+    double radius;  // that its file implies, or NaN
+  };
+  std::vector<Origin> origins_;
 };
 
 }  // namespace tartini::io

@@ -12,7 +12,8 @@
 
 namespace tartini::io {
 
-using Value = std::variant<bool, int, double, Complex, std::string, std::vector<std::string>>;
+using Value = std::variant<bool, int, double, Complex, std::string, std::vector<std::string>,
+                           std::vector<double>>;
 
 /// One table of the input. Its values have their option's type and range, and are in code units.
 struct Section {
@@ -42,6 +43,9 @@ struct Section {
     return get<std::string>(key);
   }
 
+  /// Which of some keys is given. Throws InputError unless exactly one is.
+  [[nodiscard]] std::string_view one_of(const std::vector<std::string_view>& keys) const;
+
   /// An error that names the file, the line and the key. The message should end with the cure.
   [[nodiscard]] InputError error(std::string_view key, const std::string& message) const;
   /// Runs `work`, and blames any InputError of its on the key.
@@ -62,6 +66,7 @@ class Settings {
   /// first. Throws InputError.
   static Settings parse(const std::string& text, const std::string& file_name,
                         const std::vector<std::string>& overrides = {});
+  /// Also makes the path of each `file` absolute, and records its `checksum`.
   static Settings read(const std::filesystem::path& file,
                        const std::vector<std::string>& overrides = {});
 

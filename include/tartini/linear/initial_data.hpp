@@ -4,12 +4,13 @@
 #include <string>
 
 #include "tartini/linear/operator.hpp"
+#include "tartini/spectral/series.hpp"
 
 namespace tartini::linear {
 
 /// The radial profile of a first-order mode. docs/input.md defines each kind.
 struct Shape {
-  enum class Kind { fluid, rotation, wave, eigenmode };
+  enum class Kind { fluid, rotation, wave, eigenmode, file };
   enum class Direction { ingoing, outgoing, both };
 
   Kind kind = Kind::fluid;
@@ -20,6 +21,11 @@ struct Shape {
   std::string name;  ///< of an eigenmode
   Complex omega;     ///< its frequency, from `spectrum`
 
+  /// From a file: each field is (r/R)^central_power times a series in 2 r^2/R^2 - 1.
+  std::map<Field, spectral::Series> profiles;
+
+  /// The length of the longest of them.
+  [[nodiscard]] int terms() const;
   [[nodiscard]] bool is_complex() const { return kind == Kind::eigenmode; }
   bool operator==(const Shape&) const = default;
 };

@@ -97,6 +97,7 @@ struct Layout {
     }
     return which == Q || which == xi || which == zeta || which == g ? -1 : 0;
   }
+  [[nodiscard]] int central_power(Field which) const { return grid_l() + class_of(which); }
 };
 
 /// The interior rows of a polar forcing. A field's name stands for what is added to its rate,

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "tartini/eos/barotrope.hpp"
+#include "tartini/eos/table.hpp"
+#include "tartini/spectral/series.hpp"
+
+namespace tartini::eos {
+
+/// An analytic fluid that follows a table.
+///
+/// With y = h - 1, one function n(y) fixes a cold fluid: p is the integral of n dy, and rho = n (1
+/// + y) - p. The first law therefore holds exactly, whatever n is. Here
+///
+///   n = y^exponent exp(F(y)),
+///
+/// and F is the table's own, passed through a low-pass filter of eighth order. F is constant for a
+/// polytrope, which is therefore reproduced. The filter acts in sqrt(y), in which the nodes near a
+/// star's surface are evenly spaced, so that one grid resolves the crust and the core.
+class Smoothed final : public Barotrope {
+ public:
+  /// The table must be cleaned. `width` is that of the filter's Gaussian. Throws InputError.
+  Smoothed(Table table, double width);
+
+  /// NaN beyond the table.
+  [[nodiscard]] State at(double log_enthalpy) const override;
+  [[nodiscard]] Surface surface() const override { return {exponent_, exponent_ == 0}; }
+  [[nodiscard]] double limit() const override { return limit_; }
+  [[nodiscard]] std::string why_it_ends() const override { return table_.why_it_ends; }
+
+  [[nodiscard]] const Table& table() const { return table_; }
+
+  /// How the density differs from the table's at the same pressure, in a star with the given
+  /// centre.
+  struct Departure {
+    double largest = 0;  ///< over the central density
+    double rho = 0;      ///< where that is
+    double in_core = 0;  ///< over the local density, above that of nuclei
+  };
+  [[nodiscard]] Departure departure(const State& centre) const;
+
+ private:
+  [[nodiscard]] double rest_density(double y) const;
+  void integrate_pressure();
+
+  Table table_;
+  double exponent_ = 0;
+  double limit_ = 0;
+  spectral::Panels F_, F_y_, F_yy_;
+  spectral::Panels mean_;  // p / (n y)
+};
+
+}  // namespace tartini::eos

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace tartini::eos {
+
+/// A cold equation of state as rows, in the code's units.
+struct Table {
+  struct Row {
+    double rho;  ///< energy density
+    double p;
+    int line = 0;
+  };
+
+  std::string origin;  ///< the file, for messages
+  std::vector<Row> rows;
+  std::string why_it_ends = "a table is never extrapolated";
+  /// What the user should know of how it was read.
+  std::vector<std::string> remarks;
+};
+
+inline constexpr int fewest_table_rows = 4;
+
+/// The table with rows that rise. Repeated rows and a leading zero are dropped, and it is cut at a
+/// first-order phase transition. Throws InputError, with the line, if it is damaged, or if it has
+/// small reversals and `repair` is false.
+Table cleaned(Table table, bool repair);
+
+}  // namespace tartini::eos

@@ -1,0 +1,251 @@
+#include "tartini/eos/smoothed.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+// Boost's header calls isnan without a namespace.
+using std::isnan;
+#include <boost/math/interpolators/pchip.hpp>
+
+#include "tartini/spectral/polynomials.hpp"
+#include "tartini/support/error.hpp"
+#include "tartini/support/roots.hpp"
+#include "tartini/support/units.hpp"
+
+namespace tartini::eos {
+namespace {
+
+/// The filter's coordinate is sqrt(y) at first. It becomes logarithmic in the core of a heavy star.
+constexpr double bend = 0.3;
+double to_position(double y) { return bend * std::asinh(std::sqrt(y) / bend); }
+double from_position(double position) { return square(bend * std::sinh(position / bend)); }
+
+/// The exponent at the surface of a crust. The true one matters only in the top few metres.
+constexpr double crust_exponent = 2;
+
+/// The table's own n(y), at many more points than it has rows.
+class Curve {
+ public:
+  explicit Curve(const std::vector<Table::Row>& rows) {
+    const double stiffness = std::log(rows[1].p / rows[0].p) / std::log(rows[1].rho / rows[0].rho);
+    const bool is_self_bound = rows[0].rho > 1e14 / units::grams_per_cm3 && stiffness > 8;
+    const double offset = is_self_bound ? 0.1 * rows[0].rho : 0;
+    std::vector<double> log_p;
+    std::vector<double> log_rho;
+    for (const Table::Row& row : rows) {  // a crust may have jumps of the density
+      log_p.push_back(
+          std::max(std::log(row.p + offset), log_p.empty() ? -infinity : log_p.back() + 1e-9));
+      log_rho.push_back(std::log(row.rho));
+    }
+    const boost::math::interpolators::pchip between{std::vector(log_p), std::move(log_rho)};
+    const auto p_at = [&](double at) { return std::exp(at) - offset; };
+    const auto w_at = [&](double at) { return std::exp(between(at)) + p_at(at); };
+    const auto rise = [&](double at) { return std::exp(at) / w_at(at); };
+
+    // Below the first row the fluid is a polytrope, or keeps its density.
+    exponent_ =
+        is_self_bound ? 0 : 1 / ((stiffness > 1.2 && stiffness < 8 ? stiffness : 5.0 / 3) - 1);
+    double log_enthalpy =
+        -std::log1p(-std::min(0.5, (exponent_ + 1) * rows[0].p / (rows[0].rho + rows[0].p)));
+    add(std::max(log_enthalpy, 1e-40), w_at(log_p[0]));
+    const int pieces = 1 + 20000 / count(rows);
+    for (int k = 0; k + 1 < count(rows); ++k) {
+      for (int piece = 0; piece < pieces; ++piece) {
+        const double from = std::lerp(log_p[k], log_p[k + 1], 1.0 * piece / pieces);
+        const double to = std::lerp(log_p[k], log_p[k + 1], (piece + 1.0) / pieces);
+        log_enthalpy += (to - from) * (rise(from) + 4 * rise((from + to) / 2) + rise(to)) / 6;
+        add(log_enthalpy, w_at(to));
+      }
+    }
+  }
+
+  [[nodiscard]] double lowest() const { return std::exp(log_y_.front()); }
+  [[nodiscard]] double highest() const { return std::exp(log_y_.back()); }
+
+  [[nodiscard]] double log_density(double y) const {
+    const double at = std::log(y);
+    if (at <= log_y_.front()) {
+      return log_n_.front() + exponent_ * (at - log_y_.front());
+    }
+    const auto k = std::lower_bound(log_y_.begin() + 1, log_y_.end() - 1, at) - log_y_.begin();
+    return std::lerp(log_n_[k - 1], log_n_[k], (at - log_y_[k - 1]) / (log_y_[k] - log_y_[k - 1]));
+  }
+
+  /// That of the table if it is a polytrope as far as the given y.
+  [[nodiscard]] double exponent(double y) const {
+    const auto slope = [&](double at) {
+      return (log_density(at) - log_density(at / 2)) / std::numbers::ln2;
+    };
+    const double first = slope(std::min(y, std::max(1e-3 * y, 2 * lowest())));
+    if (exponent_ == 0) {
+      return 0;
+    }
+    if (std::abs(slope(y) / first - 1) > 0.03 || std::abs(slope(y / 8) / first - 1) > 0.03) {
+      return crust_exponent;
+    }
+    const double half_integer = std::round(2 * first) / 2;
+    return std::abs(first / half_integer - 1) < 3e-3 ? half_integer : first;
+  }
+
+ private:
+  void add(double log_enthalpy, double w) {
+    const double log_y = std::log(std::expm1(log_enthalpy));
+    if (log_y_.empty() || log_y > log_y_.back()) {
+      log_y_.push_back(log_y);
+      log_n_.push_back(std::log(w) - log_enthalpy);
+    }
+  }
+
+  double exponent_;
+  std::vector<double> log_y_, log_n_;
+};
+
+/// An even function, by its values at the midpoints of equal cells.
+struct Cells {
+  static constexpr int per_width = 16;
+  static constexpr int reach = 9 * per_width;
+
+  double width;
+  Array values;
+
+  [[nodiscard]] double position(int cell) const { return (cell + 0.5) * width / per_width; }
+  /// Its convolution with the Gaussian.
+  [[nodiscard]] double blurred(double at) const {
+    const auto middle = static_cast<int>(at / width * per_width);
+    double sum = 0;
+    for (int cell = middle - reach; cell <= middle + reach; ++cell) {
+      sum += values[std::min(cell < 0 ? -1 - cell : cell, count(values) - 1)] *
+             std::exp(-square((position(cell) - at) / width) / 2);
+    }
+    return sum / (per_width * std::sqrt(2 * pi));
+  }
+  /// Makes `blurred` a filter of order 2 + 2 passes, by adding back what it loses.
+  void sharpen(int passes) {
+    const Array target = values;
+    for (int pass = 0; pass < passes; ++pass) {
+      const Array lost = target - Array::NullaryExpr(target.size(), [&](Eigen::Index cell) {
+                           return blurred(position(static_cast<int>(cell)));
+                         });
+      values += lost;
+    }
+  }
+};
+
+}  // namespace
+
+Smoothed::Smoothed(Table table, double width) : table_(std::move(table)) {
+  const Curve curve(table_.rows);
+  limit_ = std::log1p(curve.highest());
+  if (!(limit_ > 1e-7 && limit_ < 20)) {
+    throw InputError(
+        fmt::format("{}: its highest log-enthalpy, {:.3g}, is not that of a star; check the units",
+                    table_.origin, limit_));
+  }
+  const double top = to_position(curve.highest());
+  width = std::min(width, top / 8);
+  exponent_ = curve.exponent(from_position(2 * width));
+  if (exponent_ > 0 && curve.lowest() > 1e-3 * std::min(1.0, curve.highest())) {
+    table_.remarks.push_back(fmt::format(
+        "{} starts at {:.3g} g/cm^3; below that it is continued to the surface as a polytrope",
+        table_.origin, table_.rows[0].rho * units::grams_per_cm3));
+  }
+
+  // Past the last row the filter sees the table's mirror image through that point.
+  const auto raw = [&](double at) {
+    return curve.log_density(from_position(at)) - exponent_ * std::log(from_position(at));
+  };
+  Cells cells{width, Array(static_cast<int>((top / width + 24) * Cells::per_width))};
+  for (int cell = 0; cell < count(cells.values); ++cell) {
+    const double at = cells.position(cell);
+    cells.values[cell] = at <= top ? raw(at) : 2 * raw(top) - raw(std::max(2 * top - at, width));
+  }
+  cells.sharpen(3);
+  std::vector<double> edges;
+  const int panels = static_cast<int>(std::ceil(2 * top / width));
+  for (int k = 0; k <= panels; ++k) {
+    edges.push_back(from_position(k * top / panels));
+  }
+  F_ = spectral::Panels(edges, [&](double y) { return cells.blurred(to_position(y)); });
+  F_y_ = F_.derivative();
+  F_yy_ = F_y_.derivative();
+  integrate_pressure();
+
+  for (int cell = 0; cells.position(cell) < top; ++cell) {
+    if (const State state = at(std::log1p(from_position(cells.position(cell))));
+        !(state.c2 > 0 && state.p > 0)) {
+      if (cells.position(cell) < 8 * width) {
+        throw InputError(fmt::format(
+            "{}: near {:.3g} g/cm^3 it changes too abruptly to be smoothed; lower eos.smoothing",
+            table_.origin, state.rho * units::grams_per_cm3));
+      }
+      limit_ = std::log1p(from_position(cells.position(cell) - width));
+      table_.why_it_ends = fmt::format(
+          "above {:.3g} g/cm^3 {} changes too abruptly to be smoothed, unless eos.smoothing is "
+          "lower",
+          at(limit_).rho * units::grams_per_cm3, table_.origin);
+      break;
+    }
+  }
+}
+
+double Smoothed::rest_density(double y) const { return std::pow(y, exponent_) * std::exp(F_(y)); }
+
+void Smoothed::integrate_pressure() {
+  const spectral::Quadrature rule = spectral::gauss_legendre(32);
+  const Array u = (1 + rule.nodes) / 2;
+  const auto between = [&](double from, double to) {  // u^4 tames the power of y at zero
+    const Array n = (from + (to - from) * u.square().square()).unaryExpr([&](double y) {
+      return rest_density(y);
+    });
+    return (to - from) * 2 * (rule.weights * u.cube() * n).sum();
+  };
+  const std::vector<double>& edges = F_.edges();
+  std::vector<double> pressure{0};
+  for (int k = 1; k < count(edges); ++k) {
+    pressure.push_back(pressure.back() + between(edges[k - 1], edges[k]));
+  }
+  mean_ = spectral::Panels(edges, [&](double y) {
+    const int k = F_.locate(y);
+    return (pressure[k] + between(edges[k], y)) / (rest_density(y) * y);
+  });
+}
+
+State Smoothed::at(double log_enthalpy) const {
+  const double y = log_enthalpy <= limit_ ? std::expm1(log_enthalpy) : not_a_number;
+  const double h = 1 + y;
+  const double n = rest_density(y);
+  const double mean = mean_(y);
+  const double slope = F_y_(y);
+  const double index = exponent_ + y * slope;  // d(ln n)/d(ln y)
+  State state{n, n * (h - y * mean), n * y * mean, log_enthalpy};
+  state.gamma = 1 / (index * mean);
+  if (exponent_ == 0) {
+    state.c2 = 1 / (h * slope);
+    state.e = -state.c2 - F_yy_(y) / square(slope);
+  } else {
+    state.c2 = y / (h * index);
+    state.e = 1 / (h * index) - y * (slope + y * F_yy_(y)) / square(index);
+  }
+  return state;
+}
+
+Smoothed::Departure Smoothed::departure(const State& centre) const {
+  Departure result;
+  for (const Table::Row& row : table_.rows) {
+    if (row.p > std::min(centre.p, at(limit_).p) || row.p <= at(1e-30).p) {
+      continue;
+    }
+    const double difference = std::abs(at(solve(&State::p, row.p)).rho - row.rho);
+    if (difference > result.largest * centre.rho) {
+      result.largest = difference / centre.rho;
+      result.rho = row.rho;
+    }
+    if (row.rho > 2.8e14 / units::grams_per_cm3) {
+      result.in_core = std::max(result.in_core, difference / row.rho);
+    }
+  }
+  return result;
+}
+
+}  // namespace tartini::eos

@@ -1,0 +1,116 @@
+#include "tartini/io/profiles.hpp"
+
+#include <fmt/format.h>
+
+#include "tartini/io/delimited.hpp"
+
+namespace tartini::io {
+namespace {
+
+constexpr int most_profile_rows = 100000;
+
+DelimitedTable read_profiles(const Path& path, const std::vector<std::string_view>& required) {
+  DelimitedTable table(path, required);
+  if (count(table.rows()) > most_profile_rows) {
+    throw table.error(table.rows().back(),
+                      fmt::format("the table is longer than the limit of {} rows; thin it out",
+                                  most_profile_rows));
+  }
+  return table;
+}
+
+}  // namespace
+
+background::StellarModel read_stellar_model(const Path& path) {
+  constexpr std::string_view radius = "radius|r";
+  constexpr std::string_view density = "density|rest_density|energy_density";
+  const DelimitedTable table = read_profiles(path, {radius, density});
+  // A stellar model often has the last two as well. They follow from the others.
+  table.allow_only(std::to_array<std::string_view>(
+      {radius, density, "velocity", "entropy", "pressure", "mass"}));
+  const background::StellarModel model{
+      table.rising_column(radius, Dimension::length), table.column(density, Dimension::density),
+      table.has("energy_density") ? &eos::State::rho : &eos::State::rest_density,
+      table.column("velocity", Dimension::speed), table.column("entropy", Dimension::none)};
+  for (int k = 0; k < count(table.rows()); ++k) {
+    const auto within = [&](const Array& values, double lowest, double highest) {
+      return values.size() == 0 || (values[k] >= lowest && values[k] <= highest);
+    };
+    if (!within(model.density, 0, 1e12) || !within(model.entropy, 0, 1e30) ||
+        !within(model.velocity, -0.9, 0.3)) {
+      throw table.error(
+          table.rows()[k],
+          "a value is outside its range; give a density and an entropy that are not negative and a "
+          "velocity from -0.9 to 0.3, and name any unit in the header, as in density [g/cm^3]");
+    }
+  }
+  return model;
+}
+
+std::string to_profile(const background::Star& star,
+                       const std::optional<background::HotFluid>& hot) {
+  const Array r = star.radius * Array::LinSpaced(401, 0, pi / 2).tail(400).sin();
+  const background::Star::Profile profile = star.profile(r);
+  std::string text = fmt::format("radius,density,velocity,pressure,mass{}\n", hot ? ",entropy" : "");
+  for (int i = 0; i < count(r); ++i) {
+    const eos::State state = star.eos->at(profile.s[i], 0);
+    text += fmt::format("{},{},{},{},{}", r[i], state.rest_density, profile.u[i], state.p,
+                        profile.m[i]);
+    if (hot) {
+      const double thermal_p = state.p * hot->fraction / (1 + hot->fraction);
+      text += fmt::format(",{}",
+                          state.p > 0 ? thermal_p / std::pow(state.rest_density, hot->gamma) : 0);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+ShapeFile read_shape(const Path& path, angular::Multipole mode) {
+  using linear::Field;
+  struct Column {
+    std::string_view name;
+    Field field;
+    Dimension dimension;
+  };
+  const std::vector<Column> columns =
+      mode.polar() ? std::vector<Column>{{"xi|displacement", Field::xi, Dimension::length},
+                                         {"compression|d", Field::D, Dimension::none},
+                                         {"alpha", Field::alpha, Dimension::length}}
+                   : std::vector<Column>{{"beta", Field::beta, Dimension::length}};
+  constexpr std::string_view position = "x|radius|r";
+  const DelimitedTable table = read_profiles(
+      path, {position, mode.polar() ? "xi|displacement|compression|d|alpha" : "beta"});
+  std::vector names{position};
+  std::ranges::transform(columns, std::back_inserter(names), &Column::name);
+  table.allow_only(names);
+  const bool is_relative = table.has("x");
+  const Array r = table.rising_column(position, is_relative ? Dimension::none : Dimension::length);
+  if (count(r) < 4 || (is_relative && std::abs(at_surface(r) - 1) > 1e-6) ||
+      r[0] > 0.3 * at_surface(r)) {
+    throw table.error(table.rows().back(),
+                      "the table does not cover the star; give at least 4 rows, from near the "
+                      "centre to the surface, where x is 1");
+  }
+  const Array x = r / at_surface(r);
+  ShapeFile result{{.kind = linear::Shape::Kind::file}, is_relative ? not_a_number : at_surface(r)};
+  for (const auto& [name, field, dimension] : columns) {
+    if (!table.has(name)) {
+      continue;
+    }
+    const int power = linear::Layout(mode, {}, true).central_power(field);
+    const spectral::Fit fit =
+        spectral::fit_series(2 * x.square() - 1, table.column(name, dimension), x.pow(1.0 * power));
+    if (!(fit.misfit < 1e-3)) {
+      throw table.error(
+          table.rows().front(),
+          fmt::format("no regular field follows {} to better than {:.1e} of its peak; give more "
+                      "rows of a smooth function that is r^{} times a series in r^2",
+                      name.substr(0, name.find('|')), fit.misfit, power));
+    }
+    result.shape.profiles[field] = fit.series;
+  }
+  return result;
+}
+
+}  // namespace tartini::io
