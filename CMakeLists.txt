@@ -2,8 +2,9 @@ cmake_minimum_required(VERSION 3.22)
 project(Tartini VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "First- and second-order perturbations of collapsing and pulsating stars")
 
-option(TARTINI_TESTS "Build the tests" OFF)
+option(TARTINI_TESTS "Build the tests and the benchmarks" OFF)
 option(TARTINI_WERROR "Treat compiler warnings as errors" OFF)
+option(TARTINI_SCALAR "Use no vector instructions, as the yardstick of the benchmarks" OFF)
 option(TARTINI_UNITY "Compile each module as one file, which halves the time of a full build" ON)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -21,8 +22,10 @@ function(tartini_settings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wno-missing-field-initializers -fno-math-errno
     $<$<CXX_COMPILER_ID:GNU>:-fvect-cost-model=dynamic -fpeel-loops -ffp-contract=fast>
+    $<$<CXX_COMPILER_ID:GNU>:-fno-tree-loop-distribute-patterns>
     # g++ 12 warns of overlaps in std::string that cannot happen (GCC bug 105329).
     $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>
+    $<$<BOOL:${TARTINI_SCALAR}>:-DTARTINI_SCALAR -fno-tree-vectorize>
     $<$<BOOL:${TARTINI_WERROR}>:-Werror>)
 endfunction()
 
@@ -68,4 +71,5 @@ include(tools/cmake/install.cmake)
 if(TARTINI_TESTS)
   enable_testing()
   add_subdirectory(tests)
+  add_subdirectory(tools/benchmark)
 endif()

@@ -38,13 +38,13 @@ void Sampler::enter(const Segment& segment) {
 
 TARTINI_KERNEL void Sampler::combine(const double* weights, int times) {
   for_each_block(by_time_.stride(), [&]<int width>(int offset) {
-    std::array<double, width> sum{};
+    Block<width> sum;
     for (int k = 0; k < times; ++k) {
       for (int i = 0; i < width; ++i) {
         sum[i] += weights[k] * by_time_[k][offset + i];
       }
     }
-    std::copy(sum.begin(), sum.end(), values_[0] + offset);
+    sum.store(values_[0] + offset);
   });
 }
 

@@ -42,7 +42,7 @@ double system_bytes(const io::Job& job, const parallel::Partition& partition, in
     }
     const auto& [triple, terms, survey_row] = job.plan.couplings[k];
     const int grid = linear::Layout(triple.daughter, resolution, true).grid_l();
-    bytes += (has_star(job) ? 22e3 : 8e3) + 10.0 * sizeof(double) * resolution.exterior;
+    bytes += (has_star(job) ? 18e3 : 8e3) + 10.0 * sizeof(double) * resolution.exterior;
     grids.insert(grid);
     for (const parallel::Plan::Term& term : terms) {
       views.insert({{term.hat, grid}, {term.bar, grid}});

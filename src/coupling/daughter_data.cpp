@@ -53,7 +53,7 @@ Vector DaughterData::solve(Convention how, Sources& sources, linear::Operator& d
     hat.jets->update(of_hat.data());
     second.update(of_bar.data());
     Vector result = Vector::Zero(daughter.forcing_layout().size);
-    sources.evaluate(*hat.jets, second, Sources::Detail::everything, result.data());
+    sources.evaluate(*hat.jets, second, Sources::Detail::everything, 1, result.data());
     return result;
   };
   slice.set_time(0);

@@ -39,8 +39,7 @@ std::int8_t order_of(Jet jet) { return static_cast<std::int8_t>(jet.second - jet
 
 NullKernel::NullKernel(const Table& table, const Triple& triple,
                        std::span<const std::string_view> outputs)
-    : n_{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2},
-      outputs_(count(outputs)) {
+    : n_{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2} {
   for (const Term& term : table.terms) {
     const Exponents exponents = exponents_of(table.monomials[term.monomial]);
     std::ranges::transform(denominator_, exponents, denominator_.begin(),
@@ -48,10 +47,9 @@ NullKernel::NullKernel(const Table& table, const Triple& triple,
   }
   std::vector<Polynomial> expansions(table.monomials.size());
   std::vector<Polynomial> sums;
-  for (int output = 0; output < outputs_; ++output) {
-    for (const Product& product : table.products_of(outputs[output])) {
-      products_.push_back(
-          {static_cast<std::int8_t>(output), order_of(product.hat), order_of(product.bar)});
+  for (const std::string_view output : outputs) {
+    for (const Product& product : table.products_of(output)) {
+      products_.push_back({order_of(product.hat), order_of(product.bar)});
       Polynomial& sum = sums.emplace_back();
       for (const Term& term : table.terms_of(product)) {
         Polynomial& expansion = expansions[term.monomial];
@@ -68,6 +66,7 @@ NullKernel::NullKernel(const Table& table, const Triple& triple,
       }
       degree_ = std::max(degree_, count(sum) - 1);
     }
+    ends_.push_back(count(products_));
   }
   polynomials_ = Rows(degree_ + 1, count(products_));
   for (int p = 0; p < count(products_); ++p) {
@@ -94,8 +93,8 @@ TARTINI_KERNEL void NullKernel::at_point(double sigma, const NullJets::Values& h
         denominator *= variables(sigma).at(v);
       }
     }
-    for_each_block(polynomials_.stride(), [&]<int width>(int offset) {
-      std::array<double, width> sum{};
+    for_each_block<8>(polynomials_.stride(), [&]<int width>(int offset) {
+      Block<width> sum;
       for (int k = degree_; k >= 0; --k) {
         for (int i = 0; i < width; ++i) {
           sum[i] = sum[i] * sigma + polynomials_[k][offset + i];
@@ -106,13 +105,18 @@ TARTINI_KERNEL void NullKernel::at_point(double sigma, const NullJets::Values& h
       }
     });
   }
-  for (int output = 0, p = 0; output < outputs_; ++output) {
-    double sum = 0;
-    for (; p < count(products_) && products_[p].output == output; ++p) {
-      sum += values_[0][p] * hat[products_[p].hat + NullJets::highest] *
-             bar[products_[p].bar + NullJets::highest];
+  const auto term = [&](int p) {
+    return values_[0][p] *
+           (hat[products_[p].hat + NullJets::highest] * bar[products_[p].bar + NullJets::highest]);
+  };
+  for (int output = 0, p = 0; output < count(ends_); ++output) {
+    double even = 0;  // two sums halve the wait for the adder
+    double odd = 0;
+    for (; p + 1 < ends_[output]; p += 2) {
+      even += term(p);
+      odd += term(p + 1);
     }
-    result[output] = sum;
+    result[output] = even + odd + (p < ends_[output] ? term(p++) : 0);
   }
 }
 
@@ -124,11 +128,10 @@ TARTINI_KERNEL void NullKernel::on_grid(const linear::Exterior& exterior, const 
   }
   version_ = exterior.version();
   const double diameter = 2 * exterior.mass();
-  for_each_block(values_.stride(), [&]<int width>(int offset) {
-    using Block = std::array<double, width>;
+  for_each_block<8>(values_.stride(), [&]<int width>(int offset) {
     if (is_stale) {
-      Block sigma{};
-      Block scale{};
+      Block<width> sigma;
+      Block<width> scale;
       for (int i = 0; i < width; ++i) {
         sigma[i] = diameter * exterior[linear::Exterior::y][offset + i];
         scale[i] = 1;
@@ -144,7 +147,7 @@ TARTINI_KERNEL void NullKernel::on_grid(const linear::Exterior& exterior, const 
         scale[i] = 1 / scale[i];
       }
       for (int p = 0; p < count(products_); ++p) {
-        Block sum{};
+        Block<width> sum;
         for (int k = degree_; k >= 0; --k) {
           for (int i = 0; i < width; ++i) {
             sum[i] = sum[i] * sigma[i] + polynomials_[k][p];
@@ -155,7 +158,7 @@ TARTINI_KERNEL void NullKernel::on_grid(const linear::Exterior& exterior, const 
         }
       }
     }
-    Block sum{};
+    Block<width> sum;
     for (int p = 0; p < count(products_); ++p) {
       const double* a = hat[products_[p].hat] + offset;
       const double* b = bar[products_[p].bar] + offset;

@@ -68,6 +68,7 @@ PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<con
                          RowOfJet row_of, Monomials& monomials)
     : monomials_(&monomials) {
   for (const Output& output : outputs) {
+    sums_.push_back({output.destination, 0});
     for (const Product& product : table.products_of(output.name)) {
       struct Total {
         long double sum = 0;
@@ -85,54 +86,45 @@ PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<con
       if (totals.empty()) {
         continue;
       }
-      const std::pair rows{row_of(product.hat), row_of(product.bar)};
-      const auto pair = static_cast<int>(std::ranges::find(pairs_, rows) - pairs_.begin());
-      if (pair == count(pairs_)) {
-        pairs_.push_back(rows);
-      }
+      ++sums_.back().pairs;
+      pairs_.push_back({static_cast<std::uint8_t>(row_of(product.hat)),
+                        static_cast<std::uint8_t>(row_of(product.bar)),
+                        static_cast<std::uint16_t>(totals.size())});
       // In the table's order, not the rows': the sum must not depend on what else a rank holds.
       for (const Term& term : table.terms_of(product)) {
         if (auto total = totals.extract(monomials.add(table.monomials[term.monomial]))) {
-          entries_.push_back({static_cast<double>(total.mapped().sum), total.key(), pair});
+          coefficients_.push_back(static_cast<double>(total.mapped().sum));
+          rows_.push_back(static_cast<std::uint16_t>(total.key()));
         }
       }
     }
-    sums_.push_back({output.destination, count(entries_)});
   }
-  entries_.shrink_to_fit();
+  coefficients_.shrink_to_fit();
 }
 
 TARTINI_KERNEL void PointKernel::evaluate(const Rows& hat, const Rows& bar, int first, int length,
                                           double* result) const {
-  thread_local Rows products;
-  thread_local int capacity = 0;
-  if (capacity < count(pairs_)) {
-    capacity = count(pairs_);
-    products = Rows(1, capacity * widest_block);
-  }
-  double* const storage = products[0];
-  for_each_block(length, [&]<int width>(int offset) {
+  for_each_block<8>(length, [&]<int width>(int offset) {
     const int node = first + offset;
-    double* product = storage;
-    for (const auto& [hat_row, bar_row] : pairs_) {
-      TARTINI_INDEPENDENT
-      for (int i = 0; i < width; ++i) {
-        product[i] = hat[hat_row][node + i] * bar[bar_row][node + i];
-      }
-      product += width;
-    }
-    int k = 0;
+    const Pair* pair = pairs_.data();
+    int term = 0;
     for (const Sum& output : sums_) {
-      std::array<double, width> sum{};
-      for (; k < output.end; ++k) {
-        const Entry entry = entries_[k];
-        const double* monomial = (*monomials_)[entry.monomial] + node;
-        const double* factor = storage + entry.pair * width;
+      Block<width> sum;
+      for (const Pair* end = pair + output.pairs; pair != end; ++pair) {
+        Block<width> factor;
+        for (const int last = term + pair->terms; term < last; ++term) {
+          const double* monomial = (*monomials_)[rows_[term]] + node;
+          for (int i = 0; i < width; ++i) {
+            factor[i] += coefficients_[term] * monomial[i];
+          }
+        }
+        const double* a = hat[pair->hat] + node;
+        const double* b = bar[pair->bar] + node;
         for (int i = 0; i < width; ++i) {
-          sum[i] += entry.coefficient * monomial[i] * factor[i];
+          sum[i] += factor[i] * (a[i] * b[i]);
         }
       }
-      std::copy(sum.begin(), sum.end(), result + output.destination + offset);
+      sum.store(result + output.destination + offset);
     }
   });
 }

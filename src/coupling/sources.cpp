@@ -27,6 +27,12 @@ NullKernel null_kernel(std::span<const Table> group, const Oriented& oriented, c
   return {find_table(group, oriented.channel), oriented.triple, names};
 }
 
+TARTINI_KERNEL void multiply_by(double factor, double* values, int length) {
+  for (int i = 0; i < length; ++i) {
+    values[i] *= factor;
+  }
+}
+
 /// The number of jumps that a surface kernel may write: five fields, and the compression with its
 /// rate.
 constexpr int most_jumps = static_cast<int>(Scalar::compression_rate) + 1;
@@ -88,7 +94,8 @@ Sources::Sources(Workspace& workspace, const Triple& triple)
       oriented_(orient(triple)),
       layout_(workspace.slice().layout(triple.daughter)),
       wave_(null_kernel(generated::exterior_source(), oriented_, {"wave"})),
-      strain_(null_kernel(generated::strain_terms(), oriented_, {"local", "memory_rate", "news"})),
+      memory_(null_kernel(generated::strain_terms(), oriented_, {"memory_rate"})),
+      strain_(null_kernel(generated::strain_terms(), oriented_, {"local", "news"})),
       metric_(oriented_.triple) {
   if (workspace.slice().has_star()) {
     build_interior(oriented_.triple);
@@ -132,9 +139,9 @@ void Sources::announce(Parent& hat, Parent& bar) const {
   JetSet first;
   JetSet second;
   for (const PointKernel* kernel : {&rates_, &monitors_, &jumps_, &rough_}) {
-    for (const auto& [first_row, second_row] : kernel->pairs()) {
-      first.set(first_row);
-      second.set(second_row);
+    for (const PointKernel::Pair pair : kernel->pairs()) {
+      first.set(pair.hat);
+      second.set(pair.bar);
     }
   }
   const Domain& domain = workspace_->slice().domain(oriented_.triple.daughter);
@@ -176,12 +183,15 @@ void Sources::add_rough_correction(const Domain& domain, const Rows& first, cons
   }
 }
 
-void Sources::add_interior(const Rows& first, const Rows& second, Detail detail, double* forcing) {
-  const Domain& domain = workspace_->slice().domain(oriented_.triple.daughter);
+void Sources::add_interior(const Domain& domain, const Rows& first, const Rows& second,
+                           Detail detail, double* forcing) {
   workspace_->update(domain);
   rates_.evaluate(first, second, 0, layout_.stride, forcing);
   if (detail == Detail::everything) {
     monitors_.evaluate(first, second, 0, layout_.stride, forcing);
+  }
+  if (oriented_.triple.daughter.polar()) {
+    std::fill_n(forcing + layout_[PolarRow::constraint_K], layout_.stride, 0.0);
   }
   if (!rough_.pairs().empty()) {
     add_rough_correction(domain, first, second, forcing);
@@ -194,7 +204,7 @@ void Sources::add_interior(const Rows& first, const Rows& second, Detail detail,
   }
 }
 
-void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing) {
+void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double weight, double* forcing) {
   linear::Slice& slice = workspace_->slice();
   const linear::Exterior& exterior = slice.exterior();
   const Multipole daughter = oriented_.triple.daughter;
@@ -202,16 +212,22 @@ void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing)
   Parent& second = oriented_.swapped ? hat : bar;
   const double scale = linear::master_scale(daughter, exterior.mass());
 
+  std::fill(forcing + layout_.scalars, forcing + layout_.size, 0.0);
   wave_.on_grid(exterior, first.outside(), second.outside(), scale, forcing + layout_.wave);
-  std::array<double, 3> strain{};
-  strain_.at_point(0, first.outside().at_node(0), second.outside().at_node(0), strain.data());
-  forcing[layout_[Scalar::strain]] = scale * strain[0];
-  forcing[layout_[Scalar::memory_rate]] = scale * strain[1] / (2 * exterior.mass());
-  forcing[layout_[Scalar::news]] = scale * strain[2] / (2 * exterior.mass());
+  const NullJets::Values far_first = first.outside().at_node(0);
+  const NullJets::Values far_second = second.outside().at_node(0);
+  std::array<double, 2> far{};
+  memory_.at_point(0, far_first, far_second, far.data());
+  forcing[layout_[Scalar::memory_rate]] = scale * far[0] / (2 * exterior.mass());
+  if (detail == Detail::everything) {
+    strain_.at_point(0, far_first, far_second, far.data());
+    forcing[layout_[Scalar::strain]] = scale * far[0];
+    forcing[layout_[Scalar::news]] = scale * far[1] / (2 * exterior.mass());
+  }
 
   if (slice.has_star()) {
     const Domain& domain = slice.domain(daughter);
-    add_interior(first.on(domain).rows, second.on(domain).rows, detail, forcing);
+    add_interior(domain, first.on(domain).rows, second.on(domain).rows, detail, forcing);
     const auto outside = metric_.at(exterior.mass(), exterior.radius(), first.outside().surface,
                                     second.outside().surface);
     const linear::SurfaceFields quadratic = linear::in_frame(daughter, outside, slice.v_dot());
@@ -219,8 +235,8 @@ void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing)
       forcing[layout_[Scalar::offsets] + k] -= quadratic.at(k);
     }
   }
-  if (oriented_.sign < 0) {
-    std::transform(forcing, forcing + layout_.size, forcing, std::negate{});
+  if (weight * oriented_.sign != 1) {
+    multiply_by(weight * oriented_.sign, forcing, layout_.size);
   }
 }
 

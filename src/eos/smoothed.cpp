@@ -121,14 +121,15 @@ struct Cells {
     return sum / (per_width * std::sqrt(2 * pi));
   }
   /// Makes `blurred` a filter of order 2 + 2 passes, by adding back what it loses.
-  void sharpen(int passes) {
-    const Array target = values;
+  [[nodiscard]] Cells sharpened(int passes) const {
+    Cells result = *this;
     for (int pass = 0; pass < passes; ++pass) {
-      const Array lost = target - Array::NullaryExpr(target.size(), [&](Eigen::Index cell) {
-                           return blurred(position(static_cast<int>(cell)));
-                         });
-      values += lost;
+      const Array kept = Array::NullaryExpr(values.size(), [&](Eigen::Index cell) {
+        return result.blurred(position(static_cast<int>(cell)));
+      });
+      result.values += values - kept;
     }
+    return result;
   }
 };
 
@@ -160,31 +161,34 @@ Smoothed::Smoothed(Table table, double width) : table_(std::move(table)) {
     const double at = cells.position(cell);
     cells.values[cell] = at <= top ? raw(at) : 2 * raw(top) - raw(std::max(2 * top - at, width));
   }
-  cells.sharpen(3);
   std::vector<double> edges;
   const int panels = static_cast<int>(std::ceil(2 * top / width));
   for (int k = 0; k <= panels; ++k) {
     edges.push_back(from_position(k * top / panels));
   }
-  F_ = spectral::Panels(edges, [&](double y) { return cells.blurred(to_position(y)); });
-  F_y_ = F_.derivative();
-  F_yy_ = F_y_.derivative();
-  integrate_pressure();
-
-  for (int cell = 0; cells.position(cell) < top; ++cell) {
-    if (const State state = at(std::log1p(from_position(cells.position(cell))));
-        !(state.c2 > 0 && state.p > 0)) {
-      if (cells.position(cell) < 8 * width) {
-        throw InputError(fmt::format(
-            "{}: near {:.3g} g/cm^3 it changes too abruptly to be smoothed; lower eos.smoothing",
-            table_.origin, state.rho * units::grams_per_cm3));
-      }
-      limit_ = std::log1p(from_position(cells.position(cell) - width));
-      table_.why_it_ends = fmt::format(
-          "above {:.3g} g/cm^3 {} changes too abruptly to be smoothed, unless eos.smoothing is "
-          "lower",
-          at(limit_).rho * units::grams_per_cm3, table_.origin);
-      break;
+  // A sharp filter overshoots at a steep step, which can make the density fall. A milder one is
+  // then taken.
+  for (int passes = 3; passes >= 0; --passes) {
+    const Cells sharpened = cells.sharpened(passes);
+    F_ = spectral::Panels(edges, [&](double y) { return sharpened.blurred(to_position(y)); });
+    F_y_ = F_.derivative();
+    F_yy_ = F_y_.derivative();
+    int cell = 0;
+    const auto rises_at = [&](double y) {
+      return exponent_ + y * F_y_(y) > 0.03 * exponent_ / (1 + y);
+    };
+    while (cells.position(cell) < top && rises_at(from_position(cells.position(cell)))) {
+      ++cell;
+    }
+    if (cells.position(cell) >= top) {
+      integrate_pressure();
+      return;
+    }
+    if (passes == 0) {
+      throw InputError(fmt::format(
+          "{}: near {:.3g} g/cm^3 it changes too abruptly to be smoothed; lower eos.smoothing",
+          table_.origin,
+          std::exp(curve.log_density(from_position(cells.position(cell)))) * units::grams_per_cm3));
     }
   }
 }

@@ -130,7 +130,8 @@ Table cleaned(Table table, bool repair) {
     if (!(row.rho > 1e-60 && row.rho < 1e10 && row.p < 1e4 * row.rho &&
           (row.p > 1e-30 * row.rho || (row.p == 0 && &row == rows.data())))) {
       throw fault(table, row,
-                  "the density or the pressure is not positive, or is absurd; correct the row, or "
+                  "the table is damaged: the density or the pressure is not positive here, or is "
+                  "absurd; get a sound copy, or "
                   "check eos.format and the units");
     }
   }

@@ -11,23 +11,23 @@
 namespace tartini::parallel {
 namespace {
 
-// Microseconds for one evaluation on a moving star, as tartini-benchmark costs measures them.
+// Microseconds for one evaluation on a moving star, from tools/benchmark.
 // Only their ratios matter.
 namespace cost {
 
 double sources(const Triple& triple) {
   const int polar_parents =
       static_cast<int>(triple.hat.polar()) + static_cast<int>(triple.bar.polar());
-  constexpr std::array<double, 3> to_polar{1.6, 1.9, 3.2};
-  constexpr std::array<double, 3> to_axial{0.5, 1.2, 0.7};
+  constexpr std::array<double, 3> to_polar{4, 8, 11};
+  constexpr std::array<double, 3> to_axial{2.2, 2.8, 2.1};
   return (triple.daughter.polar() ? to_polar : to_axial).at(polar_parents);
 }
-double equations(Multipole mode) { return mode.polar() ? 1.6 : 0.7; }
-double jets(Multipole mode) { return mode.polar() ? 1.6 : 0.9; }
+double equations(Multipole mode) { return mode.polar() ? 4.9 : 2.5; }
+double jets(Multipole mode) { return mode.polar() ? 5.5 : 4.8; }
 /// Of a parent's jets to one grid.
-double interpolation(Multipole mode) { return mode.polar() ? 1.2 : 0.5; }
+double interpolation(Multipole mode) { return mode.polar() ? 2.4 : 1.1; }
 /// The background and its monomials on one grid.
-constexpr double grid = 2.5;
+constexpr double grid = 3.1;
 
 }  // namespace cost
 

@@ -22,7 +22,13 @@ TARTINI_KERNEL void add_multiple(double weight, const double* values, int length
 System::System(const Communicator& world, const Plan& plan, const Partition& partition,
                const linear::History& history, linear::Phase phase,
                const linear::Resolution& resolution)
-    : world_(world), plan_(&plan), slice_(history, phase, resolution), workspace_(slice_) {
+    : world_(world),
+      plan_(&plan),
+      slice_(history, phase, resolution),
+      workspace_(slice_),
+      is_one_to_one_(plan.is_survey &&
+                     std::ranges::none_of(plan.columns, &Plan::Column::imaginary)),
+      scratch_(1, linear::ForcingLayout(slice_.layout({})).size) {
   const std::vector<int> daughters = choose_columns(partition);
   forcing_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) {
     return linear::ForcingLayout(slice_.layout(mode)).size;
@@ -37,10 +43,17 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
       parents_.emplace_back(*column.equations, workspace_.transfers());
     }
   }
+  std::vector<const Plan::Coupling*> own;
   for (int k = 0; k < count(plan.couplings); ++k) {
     if (partition.coupling_rank[k] == world.rank() && !plan.couplings[k].terms.empty()) {
-      add_work(plan.couplings[k]);
+      own.push_back(&plan.couplings[k]);
     }
+  }
+  std::ranges::stable_sort(own, {}, [&](const Plan::Coupling* coupling) {
+    return std::pair{slice_.layout(coupling->triple.daughter).grid_l(), coupling->triple.daughter};
+  });
+  for (const Plan::Coupling* coupling : own) {
+    add_work(*coupling);
   }
 }
 
@@ -103,19 +116,20 @@ linear::Operator& System::equations(Multipole mode) {
   return *known;
 }
 
-void System::accumulate(double t, const double* state, Sources::Detail detail) {
+void System::update_parents(double t, const double* state) {
   slice_.set_time(t);
   for (int k = 0; k < count(parents_) && !work_.empty(); ++k) {
     parents_[k].update(state + columns_[k].state);
   }
+}
+
+void System::accumulate(Sources::Detail detail) {
   std::ranges::fill(forcing_, 0.0);
   for (Work& work : work_) {
     for (const Term& term : work.terms) {
-      const int length = forcing_reduction_->block_size(term.targets.front().slot);
-      scratch_.assign(length, 0.0);
-      work.sources.evaluate(parents_[term.hat], parents_[term.bar], detail, scratch_.data());
+      work.sources.evaluate(parents_[term.hat], parents_[term.bar], detail, 1, scratch_[0]);
       for (const Target& target : term.targets) {
-        add_multiple(target.weight, scratch_.data(), length,
+        add_multiple(target.weight, scratch_[0], forcing_reduction_->block_size(target.slot),
                      forcing_.data() + forcing_reduction_->start(target.slot));
       }
     }
@@ -124,14 +138,42 @@ void System::accumulate(double t, const double* state, Sources::Detail detail) {
 }
 
 void System::rate(double t, const double* state, double* result) {
-  accumulate(t, state, Sources::Detail::rates);
-  for (const Column& column : columns_) {
-    column.equations->rate(state + column.state, forcing(column), result + column.state);
+  const auto apply = [&](const Column& column, const double* its_forcing) {
+    column.equations->rate(state + column.state, its_forcing, result + column.state);
+  };
+  update_parents(t, state);
+  if (!is_one_to_one_) {
+    accumulate(Sources::Detail::rates);
+    for (const Column& column : columns_) {
+      apply(column, forcing(column));
+    }
+    return;
+  }
+  for (int k = 0; k < count(parents_); ++k) {
+    apply(columns_[k], nullptr);
+  }
+  for (Work& work : work_) {
+    const Term& term = work.terms.front();
+    const Target target = term.targets.front();
+    const Column& column = columns_[parents_.size() + target.slot];
+    work.sources.evaluate(parents_[term.hat], parents_[term.bar], Sources::Detail::rates,
+                          target.weight, scratch_[0]);
+    apply(column, scratch_[0]);
   }
 }
 
+double System::source_operations() const {
+  double sum = 0;
+  for (const Work& work : work_) {
+    const linear::Layout layout = slice_.layout(work.triple.daughter);
+    sum += count(work.terms) * work.sources.operations({layout.nodes, layout.exterior_nodes});
+  }
+  return sum;
+}
+
 std::vector<Observation> System::observe(double t, const double* state) {
-  accumulate(t, state, Sources::Detail::everything);
+  update_parents(t, state);
+  accumulate(Sources::Detail::everything);
   std::vector<Observation> observations;
   for (const Column& column : columns_) {
     if (!column.reported) {

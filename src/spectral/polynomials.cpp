@@ -71,9 +71,9 @@ void Interpolant::cardinals(double z, double* values) const {
     return;
   }
   result = weights_ / (z - nodes_);
-  // The sum is the more accurate normalisation between the nodes, but cancels outside them.
-  const bool inside = z > nodes_[0] && z < at_surface(nodes_);
-  result *= inside ? 1 / result.sum() : (2 * (z - nodes_)).prod();
+  // The sum is the more accurate normalisation, except that it cancels where nodes are few or none.
+  const double sum = result.sum();
+  result *= result.abs().sum() < 20 * std::abs(sum) ? 1 / sum : (2 * (z - nodes_)).prod();
 }
 
 Matrix Interpolant::interpolation(const Array& targets) const {
@@ -89,11 +89,15 @@ Matrix Interpolant::derivative() const {
   Matrix result(n, n);
   for (int i = 0; i < n; ++i) {
     long double sum = 0;
+    long double diagonal = 0;
     for (int j = 0; j < n; ++j) {
       result(i, j) = i == j ? 0 : weights_[j] / (weights_[i] * (nodes_[i] - nodes_[j]));
       sum += result(i, j);
+      diagonal += i == j ? 0 : 1 / (static_cast<long double>(nodes_[i]) - nodes_[j]);
     }
-    result(i, i) = static_cast<double>(-sum);
+    // A row that sums to zero is the more accurate, unless its entries are huge, as they are near
+    // the centre for a high l.
+    result(i, i) = static_cast<double>(result.row(i).lpNorm<1>() < 10 * n * n ? -sum : diagonal);
   }
   return result;
 }

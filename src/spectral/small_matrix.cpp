@@ -12,8 +12,11 @@ template <typename Register, int height, int batch>
 void multiply_tile(const Rows& transposed, int columns, int row,
                    const SmallMatrix::Operand* operands) {
   constexpr int width = sizeof(Register) / sizeof(double);
-  Register sum[batch][height] =
-      {};  // NOLINT(modernize-avoid-c-arrays): std::array would drop the vector attribute
+  Register sum[batch][height];  // std::array would drop the vector attribute
+#pragma GCC unroll 32
+  for (int k = 0; k < batch * height; ++k) {
+    sum[k / height][k % height] = Register{};
+  }
   for (int j = 0; j < columns; ++j) {
     const auto* column = reinterpret_cast<const Register*>(transposed[j] + row);
 #pragma GCC unroll 8
@@ -32,23 +35,6 @@ void multiply_tile(const Rows& transposed, int columns, int row,
       std::memcpy(operands[k].product + row + i * width, &sum[k][i], sizeof(Register));
     }
   }
-}
-
-/// Calls `work<n>()` with the given n, which must be from 1 to `most`.
-template <int most, typename Work>
-void with_constant(int n, Work work) {
-  if constexpr (most > 1) {
-    if (n < most) {
-      return with_constant<most - 1>(n, work);
-    }
-  }
-  work.template operator()<most>();
-}
-
-/// The size of the next of the fewest, most equal pieces of at most `most`.
-int next_piece(int left, int most) {
-  const int pieces = (left + most - 1) / most;
-  return (left + pieces - 1) / pieces;
 }
 
 template <typename Register, int most_vectors>
@@ -101,7 +87,11 @@ void SmallMatrix::apply(Operands operands) const {
     return multiply_avx2(transposed_, columns_, operands);
   }
 #endif
+#ifdef TARTINI_SCALAR
+  multiply<double, 1>(transposed_, columns_, operands);
+#else
   multiply<double __attribute__((vector_size(16))), 2>(transposed_, columns_, operands);
+#endif
 }
 
 Array SmallMatrix::operator%(const Array& values) const {

@@ -11,11 +11,16 @@ STANDARD = REFERENCE["standard"]
 
 
 def tabulated(file="my table", density=1.28e-3, **more):
-    return {"star": {"model": "tov", "central_density": density}, "eos": {"type": "table", "file": file, **more}}
+    return {
+        "star": {"model": "tov", "central_density": density},
+        "eos": {"type": "table", "file": file, **more},
+    }
 
 
 def assert_standard(report, tolerance=1e-6):
-    assert [report["mass"], report["radius"]] == pytest.approx([STANDARD["M"], STANDARD["R"]], rel=tolerance)
+    assert [report["mass"], report["radius"]] == pytest.approx(
+        [STANDARD["M"], STANDARD["R"]], rel=tolerance
+    )
 
 
 def refusal(work, content):
@@ -42,7 +47,10 @@ def test_each_format_is_recognised(work, form):
         lambda rows: ["17\n", *rows[1:]],
         lambda rows: [row.replace("e", "D") for row in rows],
         lambda rows: rows[:1] + rows[:0:-1],
-        lambda rows: ["\ufeffMy table\r\n\r\n"] + [row.replace(" ", "\t").replace("\n", "\r\n\r\n") for row in rows],
+        lambda rows: (
+            ["\ufeffMy table\r\n\r\n"]
+            + [row.replace(" ", "\t").replace("\n", "\r\n\r\n") for row in rows]
+        ),
     ],
     ids=["repeated rows", "wrong count", "Fortran", "descending", "Windows"],
 )
@@ -84,7 +92,10 @@ def test_a_table_is_not_extrapolated(work):
     assert "never extrapolated" in refusal(work, tabulated(density=5e-3))
     falling = tabulated(density=4e-3)
     falling["star"]["radial_velocity"] = -0.02
-    run = work.run(problem(falling, [mode("A", 2)], 50, grids(12, 16, tolerance=1e-3), second_order=False), code=3)
+    run = work.run(
+        problem(falling, [mode("A", 2)], 50, grids(12, 16, tolerance=1e-3), second_order=False),
+        code=3,
+    )
     assert "leaves the range of the equation of state" in run.process.stderr
 
 
@@ -100,12 +111,16 @@ def test_a_phase_transition_is_refused_with_its_density(work):
 
 
 def test_a_self_bound_table_is_the_linear_fluid(work):
-    rho = np.linspace(7e-4, 5e-3, 300)
+    rho = np.linspace(7e-4, 5e-3, 3000)
     write_table(work.path, "lal", rho, rho, (rho - 7e-4) / 3)
     star = {"model": "tov", "central_energy_density": 1.5e-3}
     linear = {"type": "linear", "sound_speed_squared": 1 / 3, "surface_density": 7e-4}
-    found, expected = (work.report("star", {"star": star, "eos": eos}) for eos in (tabulated()["eos"], linear))
-    assert [found["mass"], found["radius"]] == pytest.approx([expected["mass"], expected["radius"]], rel=1e-5)
+    found, expected = (
+        work.report("star", {"star": star, "eos": eos}) for eos in (tabulated()["eos"], linear)
+    )
+    assert [found["mass"], found["radius"]] == pytest.approx(
+        [expected["mass"], expected["radius"]], rel=1e-5
+    )
 
 
 def test_an_oversized_table_is_refused(work):
@@ -128,19 +143,26 @@ def test_the_mass_radius_curve_peaks_at_the_maximum_mass(work):
     report = work.report("star", STATIC, "--mass-radius", "curve.csv")
     curve = np.genfromtxt(work.path / "curve.csv", delimiter=",", names=True)
     assert curve["mass"].max() == pytest.approx(report["maximum_mass"], rel=1e-9)
-    assert curve["central_density_g_cm3"][curve["mass"].argmax()] == pytest.approx(3.182422e-3 * G_CM3, rel=1e-5)
+    assert curve["central_density_g_cm3"][curve["mass"].argmax()] == pytest.approx(
+        3.182422e-3 * G_CM3, rel=1e-5
+    )
     assert report["radially_stable"]
     assert report["causal"]
     assert not work.report("star", polytrope(3.3e-3))["radially_stable"]
 
 
-@pytest.mark.parametrize(("parity", "l", "column", "power"), [("P", 3, "xi", 2), ("A", 2, "beta", 3)])
+@pytest.mark.parametrize(
+    ("parity", "l", "column", "power"), [("P", 3, "xi", 2), ("A", 2, "beta", 3)]
+)
 def test_a_shape_from_a_file_is_the_built_in_one(work, parity, l, column, power):
     x = np.linspace(0, 1, 30)
     unit = STANDARD["R" if parity == "P" else "M"]
     (work.path / "shape.csv").write_text(f"x {column}\n" + lines(x, unit * x**power))
     star = polytrope(radial_velocity=-0.01)
-    found, expected = (work.run(problem(star, [mode(parity, l, 1, **shape)], 5, grids(14, 18))) for shape in ({"shape": "file", "file": "shape.csv"}, {}))
+    found, expected = (
+        work.run(problem(star, [mode(parity, l, 1, **shape)], 5, grids(14, 18)))
+        for shape in ({"shape": "file", "file": "shape.csv"}, {})
+    )
     for order in (1, 2):
         assert difference(found.modes(order), expected.modes(order)) < 1e-7
 

@@ -114,3 +114,16 @@ def test_check_estimates_memory_and_disk(work):
     disk = sum(file.stat().st_size for file in (work.path / "out").iterdir())
     assert 0.5 < report["memory_bytes_per_rank"] / (1024 * usage.ru_maxrss) < 2
     assert 0.5 < report["disk_bytes"] / disk < 2
+
+
+def test_a_survey_equals_its_triples_one_at_a_time(work):
+    """Alone, a triple shares no parent's jets, no grid and no cache with another."""
+    survey = problem(dust(3.0), {"l_max": 3, "daughter_l_min": 5}, 8, grids(12, 16))
+    together = work.run(survey).data["survey/waveform"]
+    for shard in range(len(together)):
+        alone = work.run(survey, "--shard", f"{shard}/{len(together)}").data
+        (row,) = alone["survey/triples"]["row"]
+        assert (
+            abs(alone["survey/waveform"][0] - together[row]).max()
+            <= 1e-11 * abs(together[row]).max()
+        )

@@ -4,7 +4,17 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from support.problems import REFERENCE, STATIC, dust, eigenmode, frequency, grids, mode, polytrope, problem
+from support.problems import (
+    REFERENCE,
+    STATIC,
+    dust,
+    eigenmode,
+    frequency,
+    grids,
+    mode,
+    polytrope,
+    problem,
+)
 from support.program import TOP, difference
 from support.tables import G_CM3, LIGHT, lines, polytrope_rows, write_table
 
@@ -20,7 +30,9 @@ def modes_of(work, star, *options):
 def assert_is_the_standard_star(work, star):
     found = modes_of(work, star)
     for name in ("f", "p1", "w1"):
-        assert found[name] == pytest.approx(frequency(REFERENCE["standard"]["polar"]["l=2"][name]["omega"]), rel=1e-5)
+        assert found[name] == pytest.approx(
+            frequency(REFERENCE["standard"]["polar"]["l=2"][name]["omega"]), rel=1e-5
+        )
     own, analytic = (work.run(problem(s, F_MODE, 20, grids(20, 30))) for s in (star, STATIC))
     assert difference(own.modes(2), analytic.modes(2)) < 1e-3
 
@@ -40,10 +52,16 @@ def test_a_moving_profile_with_units_is_the_kicked_star(work):
     work.call("star", work.write(kicked), "--profile", "star.csv")
     table = np.genfromtxt(work.path / "star.csv", delimiter=",", names=True)[:-30:4]
     kilometres = 4.925490947e-6 * LIGHT / 1e5
-    columns = [np.append(table["radius"], 10.0) * kilometres, np.append(table["density"], 0) * G_CM3, np.append(table["velocity"], 0)]
+    columns = [
+        np.append(table["radius"], 10.0) * kilometres,
+        np.append(table["density"], 0) * G_CM3,
+        np.append(table["velocity"], 0),
+    ]
     (work.path / "model.txt").write_text("# R [km] Density [g/cm^3] Velocity\n" + lines(*columns))
     given = {**STATIC, "star": {"model": "profile", "file": "model.txt"}}
-    found, expected = (work.run(problem(s, [mode("P", 2, 1)], 30, grids(14, 18))) for s in (given, kicked))
+    found, expected = (
+        work.run(problem(s, [mode("P", 2, 1)], 30, grids(14, 18))) for s in (given, kicked)
+    )
     assert difference(found.modes(2), expected.modes(2)) < 1e-5
 
 
@@ -56,9 +74,14 @@ def test_an_entropy_gradient_has_the_g_modes_of_its_adiabatic_index(work):
     """Half the pressure has the index 2 and half 2.4. In a light star that is gamma1 = 2.2."""
     hot = polytrope(1e-6, {"K": 50.0, "thermal_fraction": 1.0, "thermal_gamma": 2.4})
     found = modes_of(work, hot)
-    assert found["g1"] == pytest.approx(modes_of(work, polytrope(1e-6, {"gamma1": 2.2}))["g1"], rel=1e-3)
+    assert found["g1"] == pytest.approx(
+        modes_of(work, polytrope(1e-6, {"gamma1": 2.2}))["g1"], rel=1e-3
+    )
     work.call("star", work.write(hot), "--profile", "hot.csv")
-    given = {"star": {"model": "profile", "file": "hot.csv"}, "eos": {"K": 50.0, "gamma": 2.0, "thermal_gamma": 2.4}}
+    given = {
+        "star": {"model": "profile", "file": "hot.csv"},
+        "eos": {"K": 50.0, "gamma": 2.0, "thermal_gamma": 2.4},
+    }
     assert modes_of(work, given)["g1"] == pytest.approx(found["g1"], rel=1e-6)
 
 
@@ -71,10 +94,14 @@ def test_a_rotation_from_a_file_radiates_as_the_rigid_one(work):
         term = term * ((2 + k) ** 2 + 2) / ((2.5 + k) * (k + 1)) * z
         omega += term
     (work.path / "spin.csv").write_text("radius beta\n" + lines(4 * x, x**2 * omega))
-    spinning = problem(dust(), [mode("A", 1, 0, 1e-2, shape="file", file="spin.csv")], 120, grids(28, 32))
+    spinning = problem(
+        dust(), [mode("A", 1, 0, 1e-2, shape="file", file="spin.csv")], 120, grids(28, 32)
+    )
     fields = work.sample(spinning, "exterior", [(0, 0.5, np.pi / 2, 0)])
     spin = fields["g_tph"][0, 1] * 8 / 2 * np.sqrt(0.5)
-    assert work.run(spinning).summary["energy"]["order2"] == pytest.approx(1.074928e-3 * spin**4, rel=1e-4)
+    assert work.run(spinning).summary["energy"]["order2"] == pytest.approx(
+        1.074928e-3 * spin**4, rel=1e-4
+    )
 
 
 def test_pieces_give_the_star_of_an_exact_integration(work):
@@ -106,14 +133,18 @@ def test_pieces_give_the_star_of_an_exact_integration(work):
 def test_sly_has_its_published_maximum_mass_and_radius(work):
     """Read et al. (2009) give 2.049 and 11.736 km for the table that they fit."""
     report = work.report("star", SLY)
-    assert [report["maximum_mass"], report["radius_1.4_km"]] == pytest.approx([2.049, 11.736], rel=3e-3)
+    assert [report["maximum_mass"], report["radius_1.4_km"]] == pytest.approx(
+        [2.049, 11.736], rel=3e-3
+    )
     assert report["radius_km"] == pytest.approx(report["radius_1.4_km"], rel=1e-9)
 
 
 def test_the_f_mode_of_sly_converges_with_its_coupling(work):
-    chosen = work.run(problem(SLY, F_MODE, 20, {"tolerance": 1e-3}))
+    chosen = work.run(problem(SLY, F_MODE, 20, {"tolerance": 1e-4}))
     used = chosen.summary["numerics"]
-    finer = work.run(problem(SLY, F_MODE, 20, grids(2 * used["interior_nodes"], used["exterior_nodes"] + 8)))
+    finer = work.run(
+        problem(SLY, F_MODE, 20, grids(2 * used["interior_nodes"], used["exterior_nodes"] + 8))
+    )
     phases = [run.h(1, 2, 2)[-1] / run.h(1, 2, 2)[0] for run in (chosen, finer)]
     assert np.log(phases[0]) == pytest.approx(np.log(phases[1]), rel=1e-4)
     error = difference(chosen.modes(2), finer.modes(2))
@@ -126,7 +157,9 @@ def test_sly_is_stable_for_a_hundred_periods(work):
     omega = modes_of(work, SLY)["f"]
     end = 200 * np.pi / omega.real
     run = work.run(problem(SLY, F_MODE, end, {"tolerance": 1e-4}, second_order=False, every=8))
-    assert difference(abs(run.h(1, 2, 2)), abs(run.h(1, 2, 2)[0]) * np.exp(omega.imag * run.u)) < 1e-3
+    assert (
+        difference(abs(run.h(1, 2, 2)), abs(run.h(1, 2, 2)[0]) * np.exp(omega.imag * run.u)) < 1e-3
+    )
 
 
 @pytest.mark.long

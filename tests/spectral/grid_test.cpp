@@ -42,6 +42,17 @@ TEST(Grid, FilterSparesTheLowerHalfOfTheSpectrum) {
   EXPECT_NEAR(filter.trace(), Array::LinSpaced(20, -1, 1).max(0).square().sum(), 1e-10);
 }
 
+TEST(Grid, StaysAccurateForAHighMultipoleOnManyNodes) {
+  const double l = 128;
+  const Grid grid = Grid::ball(100, 128);
+  const auto field = [&](const Array& x) -> Array { return x.pow(l) * (3 * x.square()).cos(); };
+  const Array& x = grid.x();
+  const Array slope = field(x) * l / x - 6 * x.pow(l + 1) * (3 * x.square()).sin();
+  EXPECT_LT((grid.derivative(128) % field(x) - slope).abs().maxCoeff(), 1e-9);
+  const Array targets = Grid::ball(100, 2).x();
+  EXPECT_LT((grid.interpolation(128, targets) % field(x) - field(targets)).abs().maxCoeff(), 1e-12);
+}
+
 TEST(SmallMatrix, MultipliesAtEverySize) {
   for (int rows = 1; rows < 100; rows += 7) {
     const Matrix matrix = Array::LinSpaced(Eigen::Index{rows} * 13, 0, 50).sin().reshaped(rows, 13);

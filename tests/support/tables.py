@@ -16,7 +16,10 @@ def polytrope_rows(rows=400, highest=8e-3, K=100.0, gamma=2.0):
 
 
 def lines(*columns, separator=" "):
-    return "".join(separator.join(f"{v:.16e}" if v % 1 else f"{v:.0f}" for v in row) + "\n" for row in zip(*columns, strict=True))
+    return "".join(
+        separator.join(f"{v:.16e}" if v % 1 else f"{v:.0f}" for v in row) + "\n"
+        for row in zip(*columns, strict=True)
+    )
 
 
 def write_table(folder, form, n, rho, p):
@@ -26,11 +29,16 @@ def write_table(folder, form, n, rho, p):
     mev = n * MEV_FM3 / 939.5
     texts = {
         "rns": f"{len(n)}\n" + lines(*cgs, zero + 1, baryons * 1e39),
-        "lorene": "#\n" * 5 + f"{len(n)}  <-- Number of lines\n" + "#\n" * 3 + lines(index, baryons, *cgs),
+        "lorene": "#\n" * 5
+        + f"{len(n)}  <-- Number of lines\n"
+        + "#\n" * 3
+        + lines(index, baryons, *cgs),
         "lal": "0 0\n" + lines(p * PER_M2, rho * PER_M2, separator="\t"),
         "lal9": "# nine columns\n" + lines(index, baryons, *cgs, *[zero] * 5),
-        "columns": "# Pressure [MeV/fm^3],Energy Density [g/cm^3],n\n" + lines(p * MEV_FM3, cgs[0], n, separator=","),
-        "compose": "939.5 938.3 1\n" + lines(zero, index, zero + 1, p * MEV_FM3 / mev, *[zero] * 5, rho / n - 1, zero),
+        "columns": "# Pressure [MeV/fm^3],Energy Density [g/cm^3],n\n"
+        + lines(p * MEV_FM3, cgs[0], n, separator=","),
+        "compose": "939.5 938.3 1\n"
+        + lines(zero, index, zero + 1, p * MEV_FM3 / mev, *[zero] * 5, rho / n - 1, zero),
     }
     if form == "compose":
         (folder / "table.nb").write_text(f"1\n{len(n)}\n" + lines(mev))

@@ -24,9 +24,12 @@ class NullKernel {
   void on_grid(const linear::Exterior& exterior, const NullJets& hat, const NullJets& bar,
                double factor, double* result);
 
+  /// The floating-point operations at one point, if the coefficients are new at every second call.
+  [[nodiscard]] int operations() const { return count(products_) * (3 + degree_); }
+
  private:
   struct Factors {
-    std::int8_t output, hat, bar;  // the latter are orders of jets
+    std::int8_t hat, bar;  // orders of jets
   };
 
   /// sigma and the three z, in the order of Variable.
@@ -34,7 +37,7 @@ class NullKernel {
 
   std::array<double, 3> n_{};         // (l - 1)(l + 2) of each mode
   std::array<int, 4> denominator_{};  // the exponents of `variables`
-  int outputs_ = 0;
+  std::vector<int> ends_;             // of the products of each output
   int degree_ = 0;
   std::vector<Factors> products_;
   Rows polynomials_;  // row k holds the coefficient of sigma^k for each product

@@ -56,24 +56,27 @@ class PointKernel {
   /// Writes the outputs at `length` nodes from `first` on. Both are multiples of the vector width.
   void evaluate(const Rows& hat, const Rows& bar, int first, int length, double* result) const;
 
-  /// The rows of hat and of bar that are multiplied.
-  [[nodiscard]] const std::vector<std::pair<int, int>>& pairs() const { return pairs_; }
+  /// A row of hat times one of bar, times a sum of monomials.
+  struct Pair {
+    std::uint8_t hat, bar;
+    std::uint16_t terms;
+  };
+  [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
+  /// The floating-point operations at one node.
+  [[nodiscard]] int operations() const { return 2 * count(coefficients_) + 2 * count(pairs_); }
 
  private:
-  struct Entry {
-    double coefficient;
-    int monomial;
-    int pair;
-  };
   struct Sum {
     int destination;
-    int end;  // of its entries
+    int pairs;
   };
 
   const Monomials* monomials_ = nullptr;
-  std::vector<std::pair<int, int>> pairs_;
-  std::vector<Entry> entries_;
+  // Each list is consumed in order by the one before it.
   std::vector<Sum> sums_;
+  std::vector<Pair> pairs_;
+  std::vector<double> coefficients_;
+  std::vector<std::uint16_t> rows_;  // of their monomials
 };
 
 }  // namespace tartini::coupling

@@ -56,13 +56,18 @@ class Sources {
     rates,       ///< what the evolution needs
     everything,  ///< also what diagnostics and initial data need
   };
-  /// Writes the forcing, for parents that have been updated, over zeros in the daughter's
-  /// ForcingLayout.
-  void evaluate(Parent& hat, Parent& bar, Detail detail, double* forcing);
+  /// Writes the forcing times a weight, in the daughter's ForcingLayout, for parents that have been
+  /// updated. What the detail leaves out is undefined.
+  void evaluate(Parent& hat, Parent& bar, Detail detail, double weight, double* forcing);
+  /// The floating-point operations of the rates on the two grids.
+  [[nodiscard]] int operations(const linear::Resolution& nodes) const {
+    return rates_.operations() * nodes.interior + wave_.operations() * nodes.exterior;
+  }
 
  private:
   void build_interior(const Triple& triple);
-  void add_interior(const Rows& first, const Rows& second, Detail detail, double* forcing);
+  void add_interior(const Domain& domain, const Rows& first, const Rows& second, Detail detail,
+                    double* forcing);
   void add_rough_correction(const Domain& domain, const Rows& first, const Rows& second,
                             double* forcing);
 
@@ -70,7 +75,7 @@ class Sources {
   Oriented oriented_;
   linear::ForcingLayout layout_;
   PointKernel rates_, monitors_, jumps_, rough_;
-  NullKernel wave_, strain_;
+  NullKernel wave_, memory_, strain_;
   QuadraticMetric metric_;
 };
 

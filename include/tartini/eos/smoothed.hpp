@@ -13,9 +13,9 @@ namespace tartini::eos {
 ///
 ///   n = y^exponent exp(F(y)),
 ///
-/// and F is the table's own, passed through a low-pass filter of eighth order. F is constant for a
-/// polytrope, which is therefore reproduced. The filter acts in sqrt(y), in which the nodes near a
-/// star's surface are evenly spaced, so that one grid resolves the crust and the core.
+/// and F is the table's own, passed through a low-pass filter of up to eighth order. F is constant
+/// for a polytrope, which is therefore reproduced. The filter acts in sqrt(y), in which the nodes
+/// near a star's surface are evenly spaced, so that one grid resolves the crust and the core.
 class Smoothed final : public Barotrope {
  public:
   /// The table must be cleaned. `width` is that of the filter's Gaussian. Throws InputError.

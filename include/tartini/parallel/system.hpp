@@ -56,6 +56,8 @@ class System {
   }
   /// Collective.
   Vector initial_state();
+  /// The floating-point operations of the sources in one `rate`.
+  [[nodiscard]] double source_operations() const;
   /// The triples whose driven initial data are resonant.
   [[nodiscard]] const std::vector<Triple>& resonances() const { return resonances_; }
 
@@ -77,7 +79,9 @@ class System {
   /// Returns the daughters that this rank owns, and then those to which it only contributes.
   std::vector<int> choose_columns(const Partition& partition);
   void add_work(const Plan::Coupling& coupling);
-  void accumulate(double t, const double* state, coupling::Sources::Detail detail);
+  void update_parents(double t, const double* state);
+  /// Sums the forcing of every daughter, over the terms and the ranks.
+  void accumulate(coupling::Sources::Detail detail);
 
   Communicator world_;
   const Plan* plan_;
@@ -88,8 +92,12 @@ class System {
   int size_ = 0;
   std::deque<coupling::Parent> parents_;
   std::map<int, int> slots_;  // by id, of a parent in columns_ or of a daughter in the reductions
-  std::deque<Work> work_;
-  std::vector<double> forcing_, scratch_;
+  std::deque<Work>
+      work_;  // by daughter, so that neighbours find its grid and operator in the cache
+  /// Whether each daughter has one term, which then need not leave the cache to be summed.
+  bool is_one_to_one_;
+  std::vector<double> forcing_;
+  Rows scratch_;  // for one forcing
   std::optional<Reduction> forcing_reduction_, state_reduction_;
   std::vector<Triple> resonances_;
 };

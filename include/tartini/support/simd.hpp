@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <boost/align/aligned_allocator.hpp>
 #include <cstddef>
 #include <vector>
@@ -8,7 +9,7 @@
 /// Marks a function that is compiled for several instruction sets, of which the loader picks one.
 /// TARTINI_INDEPENDENT promises that the iterations of the next loop do not overlap in memory.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
-    !defined(__SANITIZE_ADDRESS__)
+    !defined(__SANITIZE_ADDRESS__) && !defined(TARTINI_SCALAR)
 #define TARTINI_KERNEL \
   [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
 #define TARTINI_INDEPENDENT _Pragma("GCC ivdep")
@@ -22,8 +23,6 @@ namespace tartini {
 
 /// The doubles in the widest vector register.
 inline constexpr int lanes = 8;
-
-inline constexpr int widest_block = 5 * lanes;
 
 constexpr int padded(int length) { return (length + lanes - 1) / lanes * lanes; }
 
@@ -49,27 +48,52 @@ class Rows {
   std::vector<double, boost::alignment::aligned_allocator<double, 64>> data_;
 };
 
-/// Covers a padded length with blocks that fit in registers, and calls `work<width>(offset)` for
-/// each.
-template <typename Work>
-void for_each_block(int length, Work work) {
-  int offset = 0;
-  for (; length - offset > widest_block; offset += 4 * lanes) {
-    work.template operator()<4 * lanes>(offset);
+/// Values that are meant to stay in registers. Zeroing or copying them as a whole would make the
+/// compiler go through memory.
+template <int width>
+struct Block {
+  Block() {
+    for (int i = 0; i < width; ++i) {
+      values[i] = 0;
+    }
   }
-  switch ((length - offset) / lanes) {
-    case 5:
-      return work.template operator()<5 * lanes>(offset);
-    case 4:
-      return work.template operator()<4 * lanes>(offset);
-    case 3:
-      return work.template operator()<3 * lanes>(offset);
-    case 2:
-      return work.template operator()<2 * lanes>(offset);
-    case 1:
-      return work.template operator()<lanes>(offset);
-    default:
-      return;
+  double& operator[](int i) { return values[i]; }
+  void store(double* destination) const {
+    for (int i = 0; i < width; ++i) {
+      destination[i] = values[i];
+    }
+  }
+
+  std::array<double, width> values;
+};
+
+/// Calls `work<n>()` with the given n, which must be from 1 to `most`.
+template <int most, typename Work>
+void with_constant(int n, Work work) {
+  if constexpr (most > 1) {
+    if (n < most) {
+      return with_constant<most - 1>(n, work);
+    }
+  }
+  work.template operator()<most>();
+}
+
+/// The size of the next of the fewest, most equal pieces of at most `most`.
+constexpr int next_piece(int left, int most) {
+  if (left <= most) {
+    return left;
+  }
+  const int pieces = (left + most - 1) / most;
+  return (left + pieces - 1) / pieces;
+}
+
+/// Covers a padded length with blocks of at most so many registers, and calls `work<width>(offset)`
+/// for each.
+template <int most = 5, typename Work>
+void for_each_block(int length, Work work) {
+  for (int offset = 0, registers = 0; offset < length; offset += registers * lanes) {
+    registers = next_piece((length - offset) / lanes, most);
+    with_constant<most>(registers, [&]<int n>() { work.template operator()<n * lanes>(offset); });
   }
 }
 

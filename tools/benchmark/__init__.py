@@ -1,0 +1,1 @@
+"""Measures the ratios in docs/performance.md."""

@@ -1,0 +1,46 @@
+"""Runs the programs of a build, and times them."""
+
+import json
+import os
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+TOP = Path(__file__).parents[2]
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0}
+
+
+@dataclass(frozen=True)
+class Usage:
+    """What a process took; the memory is that of its largest child."""
+
+    wall: float
+    processor: float
+    megabytes: float
+
+
+def timed(*words: object, output: Path | None = None, code: int = 0) -> Usage:
+    """Runs a command, which must end with the given exit code."""
+    start = time.perf_counter()
+    with (output or Path(os.devnull)).open("w") as file:
+        process = subprocess.Popen(list(map(str, words)), stdout=file, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != code:
+        raise subprocess.CalledProcessError(process.returncode, process.args)
+    processor = usage.ru_utime + usage.ru_stime
+    return Usage(time.perf_counter() - start, processor, usage.ru_maxrss * 1024 / 1e6)
+
+
+def kernels(build: Path, pattern: str, ranks: int = 1) -> list[dict[str, Any]]:
+    """The results of the kernels' benchmarks that match, each with its `seconds`."""
+    program = build / "tools/benchmark/tartini-benchmark"
+    options = [f"--benchmark_filter={pattern}", "--benchmark_format=json"]
+    command = ["mpirun", "-n", str(ranks), str(program), *options]
+    printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return [
+        {**entry, "seconds": entry["real_time"] * _SECONDS[entry["time_unit"]]}
+        for entry in json.loads(printed)["benchmarks"]
+    ]
