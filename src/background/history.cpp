@@ -102,8 +102,9 @@ Phase History::phase_at(double t) const {
 }
 
 const Segment& History::segment(Phase phase, double t) const {
-  const auto of_phase = std::ranges::equal_range(segments, phase, {}, &Segment::phase);
-  return *std::ranges::lower_bound(of_phase.begin(), of_phase.end() - 1, t, {}, &Segment::end);
+  const auto first = std::ranges::lower_bound(segments, phase, {}, &Segment::phase);
+  const auto last = std::ranges::upper_bound(segments, phase, {}, &Segment::phase) - 1;
+  return *std::ranges::lower_bound(first, last, t, {}, &Segment::end);
 }
 
 Globals History::globals(Phase phase, double t) const {

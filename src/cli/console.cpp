@@ -20,7 +20,7 @@ bool is_number(const io::Json& value) {
 
 void print_orders(const io::Json& summary) {
   for (const char* order : {"order1", "order2"}) {
-    if (summary["peak"].contains(order)) {
+    if (summary["peak"].contains(order) && is_number(summary["peak"][order])) {
       print(fmt::format("order {}: peak r|h_lm| = {:.6e}, radiated energy = {:.6e}\n", order[5],
                         summary["peak"][order].get<double>(),
                         summary["energy"][order].get<double>()));

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <span>
 // Boost's header calls isnan without a namespace.
 using std::isnan;
 #include <boost/math/interpolators/pchip.hpp>
@@ -24,11 +26,21 @@ double from_position(double position) { return square(bend * std::sinh(position 
 /// The exponent at the surface of a crust. The true one matters only in the top few metres.
 constexpr double crust_exponent = 2;
 
+/// The rows of the core: those above the last that is softer than gamma = 2 below nuclear density.
+std::span<const Table::Row> core_of(const std::vector<Table::Row>& rows) {
+  int first = 0;
+  for (int k = 1;
+       k + fewest_table_rows <= count(rows) && rows[k].rho < 2.5e14 / units::grams_per_cm3; ++k) {
+    first = index_between(rows[k - 1], rows[k]) < 2 ? k : first;
+  }
+  return std::span(rows).subspan(first);
+}
+
 /// The table's own n(y), at many more points than it has rows.
 class Curve {
  public:
-  explicit Curve(const std::vector<Table::Row>& rows) {
-    const double stiffness = std::log(rows[1].p / rows[0].p) / std::log(rows[1].rho / rows[0].rho);
+  /// `stiffness` is the adiabatic index below the first row.
+  Curve(std::span<const Table::Row> rows, double stiffness) {
     const bool is_self_bound = rows[0].rho > 1e14 / units::grams_per_cm3 && stiffness > 8;
     const double offset = is_self_bound ? 0.1 * rows[0].rho : 0;
     std::vector<double> log_p;
@@ -72,8 +84,8 @@ class Curve {
     return std::lerp(log_n_[k - 1], log_n_[k], (at - log_y_[k - 1]) / (log_y_[k] - log_y_[k - 1]));
   }
 
-  /// That of the table if it is a polytrope as far as the given y.
-  [[nodiscard]] double exponent(double y) const {
+  /// That of the table if it is a polytrope as far as the given y. Otherwise it has a crust.
+  [[nodiscard]] std::optional<double> exponent(double y) const {
     const auto slope = [&](double at) {
       return (log_density(at) - log_density(at / 2)) / std::numbers::ln2;
     };
@@ -82,7 +94,7 @@ class Curve {
       return 0;
     }
     if (std::abs(slope(y) / first - 1) > 0.03 || std::abs(slope(y / 8) / first - 1) > 0.03) {
-      return crust_exponent;
+      return {};
     }
     const double half_integer = std::round(2 * first) / 2;
     return std::abs(first / half_integer - 1) < 3e-3 ? half_integer : first;
@@ -135,8 +147,24 @@ struct Cells {
 
 }  // namespace
 
-Smoothed::Smoothed(Table table, double width) : table_(std::move(table)) {
-  const Curve curve(table_.rows);
+Smoothed::Smoothed(Table table, double width, bool replace_crust) : table_(std::move(table)) {
+  Curve curve(table_.rows, index_between(table_.rows[0], table_.rows[1]));
+  width = std::min(width, to_position(curve.highest()) / 8);
+  const std::optional<double> own_exponent = curve.exponent(from_position(2 * width));
+  exponent_ = own_exponent.value_or(crust_exponent);
+  if (replace_crust && !own_exponent) {
+    const auto core = core_of(table_.rows);
+    curve = Curve(core, 2);
+    exponent_ = 1;
+    table_.remarks.push_back(
+        fmt::format("the crust, below {:.2g} g/cm^3, is replaced by a thinner layer with gamma = "
+                    "2, since a star that moves would break it with a shock; see eos.crust",
+                    core[0].rho * units::grams_per_cm3));
+  } else if (exponent_ > 0 && curve.lowest() > 1e-3 * std::min(1.0, curve.highest())) {
+    table_.remarks.push_back(fmt::format(
+        "{} starts at {:.3g} g/cm^3; below that it is continued to the surface as a polytrope",
+        table_.origin, table_.rows[0].rho * units::grams_per_cm3));
+  }
   limit_ = std::log1p(curve.highest());
   if (!(limit_ > 1e-7 && limit_ < 20)) {
     throw InputError(
@@ -144,13 +172,6 @@ Smoothed::Smoothed(Table table, double width) : table_(std::move(table)) {
                     table_.origin, limit_));
   }
   const double top = to_position(curve.highest());
-  width = std::min(width, top / 8);
-  exponent_ = curve.exponent(from_position(2 * width));
-  if (exponent_ > 0 && curve.lowest() > 1e-3 * std::min(1.0, curve.highest())) {
-    table_.remarks.push_back(fmt::format(
-        "{} starts at {:.3g} g/cm^3; below that it is continued to the surface as a polytrope",
-        table_.origin, table_.rows[0].rho * units::grams_per_cm3));
-  }
 
   // Past the last row the filter sees the table's mirror image through that point.
   const auto raw = [&](double at) {

@@ -85,9 +85,7 @@ void remove_reversals(Table& table, bool repair) {
 /// neighbours.
 void cut_at_transition(Table& table) {
   std::vector<Row>& rows = table.rows;
-  const auto index = [&](int k) {
-    return std::log(rows[k + 1].p / rows[k].p) / std::log(rows[k + 1].rho / rows[k].rho);
-  };
+  const auto index = [&](int k) { return index_between(rows[k], rows[k + 1]); };
   for (int first = 1; first + 1 < count(rows); ++first) {
     int last = first;
     while (last + 1 < count(rows) && index(last) < 0.05) {
@@ -113,6 +111,10 @@ void cut_at_transition(Table& table) {
 }
 
 }  // namespace
+
+double index_between(const Row& lower, const Row& upper) {
+  return std::log(upper.p / lower.p) / std::log(upper.rho / lower.rho);
+}
 
 Table cleaned(Table table, bool repair) {
   std::vector<Row>& rows = table.rows;

@@ -17,6 +17,14 @@ std::string_view main_name(std::string_view alternatives) {
 }
 
 }  // namespace
+bool is_comment(std::string_view line) {
+  constexpr std::array spreadsheet_errors{"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"};
+  line = trimmed(line);
+  return line.starts_with('#') && std::ranges::none_of(spreadsheet_errors, [&](const char* error) {
+           return line.starts_with(error);
+         });
+}
+
 std::vector<std::string> cells_of(std::string_view line, char separator) {
   std::vector<std::string> cells(1);
   bool is_quoted = false;
@@ -87,7 +95,7 @@ DelimitedTable::DelimitedTable(const Path& path, std::span<const std::string_vie
       continue;
     }
     Row row{number, cells_of(line, header_.separator)};
-    if (row.cells.empty() || trimmed(line).starts_with('#')) {
+    if (row.cells.empty() || is_comment(line)) {
       continue;
     }
     if (row.cells.size() != header_.names.size()) {
@@ -114,7 +122,8 @@ DelimitedTable::DelimitedTable(const Path& path, std::span<const std::string_vie
 
 void DelimitedTable::allow_only(std::span<const std::string_view> names) const {
   for (int column = 0; column < count(header_.names); ++column) {
-    if (std::ranges::none_of(names,
+    if (to_number(rows_.front().cells[column]) &&
+        std::ranges::none_of(names,
                              [&](std::string_view name) { return header_.find(name) == column; })) {
       std::vector<std::string_view> known;
       std::ranges::transform(names, std::back_inserter(known), main_name);

@@ -29,13 +29,18 @@ class Numbers {
     const std::string content = read_text(path_, largest_table_megabytes);
     int number = 0;
     for (const std::string_view whole : split(content, '\n')) {
-      const std::vector<std::string> cells = cells_in(whole.substr(0, whole.find('#')));
+      const std::vector<std::string> cells =
+          cells_in(is_comment(whole) ? "" : whole.substr(0, whole.find('#', 1)));
       Line line{++number, {}};
-      const auto word = std::ranges::find_if(cells, [&](const std::string& cell) {
+      auto word = std::ranges::find_if(cells, [&](const std::string& cell) {
         const auto value = to_number(cell);
         line.values.push_back(value.value_or(not_a_number));
         return !std::isfinite(line.values.back());
       });
+      if (word != cells.end() && word - cells.begin() >= 2 && !looks_numeric(*word)) {
+        line.values.pop_back();  // remarks may follow the numbers
+        word = cells.end();
+      }
       if (word != cells.end() && (!lines.empty() || looks_numeric(*word))) {
         throw error(number, fmt::format("\"{}\" is not a finite number; {}", word->substr(0, 40),
                                         word->find(',') != std::string::npos
@@ -98,7 +103,9 @@ class Numbers {
     const auto has_blanks = [](const std::string& cell) {
       return cell.find_first_of(" \t") != std::string::npos;
     };
-    return std::ranges::any_of(cells, has_blanks) ? cells_of(line, ' ') : cells;
+    return std::any_of(cells.begin(), cells.begin() + std::min(2, count(cells)), has_blanks)
+               ? cells_of(line, ' ')
+               : cells;
   }
 
   Path path_;
@@ -130,7 +137,7 @@ std::string recognise(const Numbers& file) {
   if (first.size() == 3 && std::abs(first[0] - 939) < 10 && file.lines[1].values.size() >= 10) {
     return "compose";
   }
-  if (header && count(header->names) == file.columns() &&
+  if (header && count(header->names) >= file.columns() &&
       !header->units[header->find(column_names[0])].empty()) {
     return "columns";
   }
@@ -149,7 +156,8 @@ std::string recognise(const Numbers& file) {
 Columns named_columns(const Numbers& file, const std::string& given) {
   const std::optional<Header> header = find_header(file, given);
   const int line = file.lines.front().number;
-  if (!header || count(header->names) != file.columns() ||
+  if (!header || count(header->names) < file.columns() ||
+      std::max(header->find(column_names[0]), header->find(column_names[1])) >= file.columns() ||
       header->units[header->find(column_names[0])].empty() ||
       header->units[header->find(column_names[1])].empty()) {
     throw file.error(
@@ -239,6 +247,7 @@ std::vector<eos::Table::Row> compose_rows(const Numbers& thermo, Path path) {
     }
   }
   std::vector<eos::Table::Row> rows;
+  rows.reserve(by_density.size());
   for (const auto& [index, row] : by_density) {
     rows.push_back(row);
   }

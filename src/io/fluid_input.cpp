@@ -73,24 +73,25 @@ eos::Pieces make_pieces(const Section& section) {
 
 }  // namespace
 
-FluidInput::FluidInput(const Section& section) {
+FluidInput::FluidInput(const Section& section, bool star_moves) {
   const std::string& type = section.text("type");
   const auto text = [&](std::string_view key) {
     return section.find<std::string>(key).value_or("");
   };
+  const auto smooth = [&](const eos::Table& table, bool repair) {
+    const bool replace = text("crust") == "replace" || (text("crust") == "auto" && star_moves);
+    const double width = section.find<double>("smoothing").value_or(replace ? 0.04 : 0.015);
+    return std::make_shared<eos::Smoothed>(eos::cleaned(table, repair), width, replace);
+  };
   if (type == "linear") {
     cold = eos::linear(section.real("sound_speed_squared"), section.real("surface_density"));
   } else if (type == "table") {
-    EosFile file = read_eos_table(section.text("file"), text("format"), text("header"));
+    const EosFile file = read_eos_table(section.text("file"), text("format"), text("header"));
     format = file.format;
-    cold = smoothed = std::make_shared<eos::Smoothed>(
-        eos::cleaned(std::move(file.table), section.get<bool>("repair")),
-        section.real("smoothing"));
+    cold = smoothed = smooth(file.table, section.get<bool>("repair"));
   } else if (type == "piecewise") {
     const eos::Table table = eos::tabulate(make_pieces(section));
-    cold = smoothed = section.blame("", [&] {
-      return std::make_shared<eos::Smoothed>(eos::cleaned(table, false), section.real("smoothing"));
-    });
+    cold = smoothed = section.blame("", [&] { return smooth(table, false); });
   } else {
     const double gamma = section.real("gamma");
     cold = (type == "polytrope" ? eos::polytrope : eos::energy_polytrope)(

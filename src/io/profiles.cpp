@@ -28,7 +28,7 @@ background::StellarModel read_stellar_model(const Path& path) {
   // A stellar model often has the last two as well. They follow from the others.
   table.allow_only(std::to_array<std::string_view>(
       {radius, density, "velocity", "entropy", "pressure", "mass"}));
-  const background::StellarModel model{
+  background::StellarModel model{
       table.rising_column(radius, Dimension::length), table.column(density, Dimension::density),
       table.has("energy_density") ? &eos::State::rho : &eos::State::rest_density,
       table.column("velocity", Dimension::speed), table.column("entropy", Dimension::none)};
@@ -51,7 +51,8 @@ std::string to_profile(const background::Star& star,
                        const std::optional<background::HotFluid>& hot) {
   const Array r = star.radius * Array::LinSpaced(401, 0, pi / 2).tail(400).sin();
   const background::Star::Profile profile = star.profile(r);
-  std::string text = fmt::format("radius,density,velocity,pressure,mass{}\n", hot ? ",entropy" : "");
+  std::string text =
+      fmt::format("radius,density,velocity,pressure,mass{}\n", hot ? ",entropy" : "");
   for (int i = 0; i < count(r); ++i) {
     const eos::State state = star.eos->at(profile.s[i], 0);
     text += fmt::format("{},{},{},{},{}", r[i], state.rest_density, profile.u[i], state.p,

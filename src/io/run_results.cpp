@@ -140,6 +140,14 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
   }
   add_fluxes(job, total, "total", summary);
 
+  if (range.outputs() == 0) {
+    for (const char* key : {"peak", "errors", "energy", "angular_momentum", "recoil"}) {
+      for (Json& value : summary[key]) {
+        value = nullptr;
+      }
+    }
+    return;
+  }
   const double error = std::max(orders[0].error_estimate, orders[1].error_estimate);
   summary["error_estimate"] = error;
   if (error > job.tolerance()) {

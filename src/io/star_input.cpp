@@ -101,8 +101,11 @@ background::Star make_star(const Settings& settings) {
         "", "a tov star needs this section; add it, with K and gamma for a polytrope");
   }
   if (model == "tov" || model == "profile") {
-    const auto fluid =
-        settings["eos"].is_given ? std::make_optional<FluidInput>(settings["eos"]) : std::nullopt;
+    const bool moves = model == "tov" &&
+                       (star.real("radial_velocity") != 0 || star.real("pressure_depletion") != 0);
+    const auto fluid = settings["eos"].is_given
+                           ? std::make_optional<FluidInput>(settings["eos"], moves)
+                           : std::nullopt;
     background::Star made =
         fluid && model == "tov" ? make_tov(settings, *fluid) : make_profile(settings, fluid);
     if (fluid && fluid->smoothed) {

@@ -63,8 +63,8 @@ Vector differential_rotation(const Operator& equations, Vector state) {
 }
 
 /// The given beta, with a static exterior and no first or second dot of Pi inside. If the surface
-/// moves, Pi just outside it does change, and a smooth term in lambda keeps the junction
-/// conditions.
+/// moves, Pi just outside it does change. Two smooth terms in lambda, which vanish for a star at
+/// rest, then keep the junction conditions and the rate of that for delta.
 Vector axial_fluid(Operator& equations, const Vector& given) {
   const Layout& layout = equations.layout();
   const Domain& inside = equations.domain();
@@ -74,11 +74,12 @@ Vector axial_fluid(Operator& equations, const Vector& given) {
   const Array x = relative_radius(equations);
   const Array r4 = inside.background().array(Quantity::r).pow(4);
 
-  Matrix basis = Matrix::Zero(layout.size(), 2 * n + 2);
+  Matrix basis = Matrix::Zero(layout.size(), 2 * n + 3);
   basis.block(layout[Field::delta], 0, n, n).diagonal() = x.pow(l + 1.0);
   basis.block(layout[Field::Pi], n, n, n).diagonal() = x.pow(l - 2.0);
   basis.block(layout[Field::lambda], n, n, n).diagonal() =
       -4 * inside.background().array(Quantity::U) * r4 * x.pow(l - 2.0) / barrier;
+  basis.col(basis.cols() - 3).segment(layout[Field::lambda], n) = x.pow(l + 4.0);
   basis.col(basis.cols() - 2).segment(layout[Field::lambda], n) = x.pow(l + 2.0);
   basis.col(basis.cols() - 1) = unit_static_exterior(equations);
 
@@ -92,8 +93,16 @@ Vector axial_fluid(Operator& equations, const Vector& given) {
       Pi_ddot[i] = (16 * b.U * b.U - 4 * b.U_dot()) * state[layout[Field::Pi] + i] +
                    barrier * (8 * b.U * state[layout[Field::lambda] + i] - lambda_dot) / r4[i];
     }
-    Vector all(2 * n + 2);
-    all << residuals.constraints, Pi_ddot, residuals.junction;
+    double drift = 0;
+    for (const double side : {-1e-4, 1e-4}) {
+      const double t = side * equations.slice().history().mass;
+      const Vector moved = state + t * rate;
+      equations.slice().set_time(t);
+      drift += equations.residuals(moved.data(), nullptr).junction[0] / side;
+    }
+    equations.slice().set_time(0);
+    Vector all(2 * n + 3);
+    all << residuals.constraints, Pi_ddot, residuals.junction, drift;
     return all;
   };
   Matrix system(basis.cols(), basis.cols());

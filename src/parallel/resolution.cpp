@@ -88,11 +88,7 @@ class Rules {
       return {smooth().interior + parent.shape.taper + parent.shape.terms(), 0};
     }
     const bool is_mild = order() == 1 && parent.mode.polar();
-    double nodes = std::min(is_mild ? 9 * digits_ - 8 : 12 * digits_ - 14, 120.0);
-    if (order() == 1 && !parent.mode.polar() && parent.shape.taper < 1 &&
-        history_.globals(linear::Phase::whole, 0).velocity != 0) {
-      nodes = std::max(nodes, std::min(std::pow(10, digits_ / 2), 104.0));  // the sharpest kink
-    }
+    const double nodes = std::min(is_mild ? 9 * digits_ - 8 : 12 * digits_ - 14, 120.0);
     return {std::max(nodes, 1.0 * order() * parent.shape.terms()), nodes + plan_.reach / 2.0 - 2};
   }
 

@@ -40,9 +40,10 @@ double energy(const ComplexVector& news, double spacing) {
 
 Radiated radiated(const Waveform& waveform, double spacing) {
   Radiated total;
-  for (const auto& [harmonic, series] : waveform) {
-    const int l = harmonic.first;
-    const int m = harmonic.second;
+  for (const auto& entry : waveform) {
+    const int l = entry.first.first;
+    const int m = entry.first.second;
+    const Series& series = entry.second;
     const Array weights = quadrature_weights(count(series.news), spacing) / (16 * pi);
     const auto overlap = [&](int other_l, int other_m, const ComplexVector& own) -> Complex {
       const auto other = waveform.find({other_l, other_m});

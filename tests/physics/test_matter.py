@@ -86,7 +86,7 @@ def test_an_entropy_gradient_has_the_g_modes_of_its_adiabatic_index(work):
 
 
 def test_a_rotation_from_a_file_radiates_as_the_rigid_one(work):
-    """Rigid rotation of the ball has beta ~ r^2 2F1(2 + i sqrt 2, 2 - i sqrt 2; 5/2; sin^2 chi/2)."""
+    """Rigid rotation has beta ~ r^2 2F1(2 + i sqrt 2, 2 - i sqrt 2; 5/2; sin^2 chi/2)."""
     x = np.linspace(0, 1, 40)
     z = (1 - np.sqrt(1 - x**2 / 2)) / 2
     term, omega = np.ones_like(x), np.ones_like(x)

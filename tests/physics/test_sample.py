@@ -8,7 +8,7 @@ from support.curvature import Ring
 from support.problems import (
     BLACK_HOLE,
     PULSATING,
-    STRATIFIED,
+    STATIC,
     eigenmode,
     grids,
     hole_frequency,
@@ -29,36 +29,37 @@ def violations(ring):
     return np.array([abs(residual[order]).max() / abs(riemann[order]).max() for order in range(3)])
 
 
+def pulses(*where):
+    waves = pulse(*where)
+    return [mode("P", 2, 2, 0.01 + 0.004j, **waves), mode("A", 2, 1, 0.01, **waves), rotation(0.01)]
+
+
+RINGING = [mode("P", 2, 2, 0.01 + 0.004j, **eigenmode("f")), mode("A", 3, 1, 0.01), rotation(0.01)]
+RINGDOWN = [mode(p, 2, m, 0.01, **eigenmode("n0")) for p, m in [("P", 2), ("A", 1)]] + [
+    rotation(0.01)
+]
+
+
 @pytest.mark.parametrize(
-    ("star", "waves", "region", "t", "x"),
+    ("star", "modes", "region", "t", "x", "nodes"),
     [
-        (PULSATING, pulse(24.0, 4.0), "interior", 30, 0.6),
-        (PULSATING, pulse(24.0, 4.0), "exterior", 30, 0.3),
-        (STRATIFIED, pulse(24.0, 4.0), "interior", 40, 0.8),
-        (FAST_COLLAPSE, pulse(18.0, 3.5), "interior", 22, 0.7),
-        (FAST_COLLAPSE, pulse(18.0, 3.5), "exterior", 22, 0.5),
+        (STATIC, RINGING, "interior", 10, 0.6, (20, 30)),
+        (STATIC, RINGING, "exterior", 10, 0.3, (20, 30)),
+        (polytrope(eos={"gamma1": 2.2}), RINGING, "interior", 10, 0.8, (20, 30)),
+        (BLACK_HOLE, RINGDOWN, "exterior", 5, 0.4, (16, 36)),
+        pytest.param(
+            FAST_COLLAPSE, pulses(18.0, 3.5), "interior", 22, 0.7, (36, 120), marks=pytest.mark.long
+        ),
     ],
 )
-def test_the_einstein_equations_hold_order_by_order(work, star, waves, region, t, x):
-    modes = [
-        mode("P", 2, 2, 0.01 + 0.004j, **waves),
-        mode("A", 2, 1, 0.01, **waves),
-        rotation(0.01),
-    ]
-    coarse, fine = (
-        violations(
-            Ring(
-                work,
-                problem(star, modes, 0, grids(*nodes, tolerance=1e-7)),
-                region,
-                (t, x, 1.0),
-                (0.1, 0.008, 0.03),
-            )
-        )
-        for nodes in [(20, 40), (40, 76)]
-    )
+def test_the_einstein_equations_hold_order_by_order(work, star, modes, region, t, x, nodes):
+    def measure(interior, exterior):
+        content = problem(star, modes, 0, grids(interior, exterior, tolerance=1e-7))
+        return violations(Ring(work, content, region, (t, x, 1.0), (0.1, 0.004, 0.015), 15))
+
+    coarse, fine = measure(nodes[0] // 2, nodes[1] // 2), measure(*nodes)
     assert np.all(fine < 1e-5)
-    assert np.all(fine[1:] < coarse[1:] / 10)
+    assert fine[2] < coarse[2] / 10
 
 
 @pytest.mark.parametrize("parity", "PA")

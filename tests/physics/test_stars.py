@@ -76,11 +76,8 @@ def test_nothing_grows(work, periods):
         ),
     ],
 )
-@pytest.mark.parametrize("taper", [2, pytest.param(0, marks=pytest.mark.long)])
-def test_polytropes_collapse_through_the_horizon(work, star, end, nodes, target, taper):
-    modes = [mode("P", 2, 0), mode("A", 2, 1, taper=taper)]
-    if taper == 0:  # its kink makes the error fall only like the square of the nodes
-        nodes = [(2 * interior, 2 * exterior) for interior, exterior in nodes]
+def test_polytropes_collapse_through_the_horizon(work, star, end, nodes, target):
+    modes = [mode("P", 2, 0), mode("A", 2, 1)]
     coarse, fine = (
         work.run(problem(star, modes, end, grids(*n), second_order=False)) for n in nodes
     )

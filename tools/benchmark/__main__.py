@@ -45,9 +45,8 @@ def survey(bench: Bench) -> None:
     product, step, larger, sample, alone = kernels(bench.build, "matrix|survey|one_triple")
     (shared,) = kernels(bench.build, "survey_step/8", ranks=2)
     print(f"a triple takes {step['seconds'] / step['triples'] * 1e6:.1f} us a step")
-    print(
-        f"useful rate {step['flops'] / 1e9:.1f} Gflop/s: {step['flops'] / product['flops']:.0%} of dgemm's"
-    )
+    share = step["flops"] / product["flops"]
+    print(f"useful rate {step['flops'] / 1e9:.1f} Gflop/s: {share:.0%} of dgemm's")
     print(f"{alone['seconds'] / step['seconds']:.1f} times as fast as one triple at a time")
     if bench.scalar:
         (plain,) = kernels(bench.scalar, "one_triple")
@@ -75,9 +74,8 @@ def duration(bench: Bench) -> None:
         "numerics.tolerance=1e-2",
     ]
     short, long = (bench.run(_SURVEY, *static, f"time.end={end}") for end in (300, 3000))
-    print(
-        f"10 times the duration takes {long.wall / short.wall:.1f} times as long, and {long.megabytes / short.megabytes:.2f} times the memory"
-    )
+    time, memory = long.wall / short.wall, long.megabytes / short.megabytes
+    print(f"10 times the duration takes {time:.1f} times as long, {memory:.2f} times the memory")
     ringdown = bench.run(TOP / "input/ringdown.toml", "time.end=1000")
     print(f"the second-order ringdown takes {ringdown.processor:.2f} ms for each M")
 
@@ -104,8 +102,8 @@ def finite_differences(bench: Bench) -> None:
         run = tartini.load_run(bench.folder / "run")
         return run.summary["wall_seconds"], run.waveform.orders[1][2, 0][10:200]
 
-    exact = spectral(160)[1]
-    for nodes in range(16, 160, 8):
+    exact = spectral(200)[1]
+    for nodes in range(32, 200, 16):
         seconds, strain = spectral(nodes)
         if abs(strain - exact).max() < 1e-6 * abs(exact).max():
             break

@@ -4,6 +4,7 @@
 build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin libpetsc-real-dev
   libhdf5-openmpi-dev libopenblas-dev liblapacke-dev libeigen3-dev libboost-dev libfmt-dev
   libtomlplusplus-dev libcli11-dev nlohmann-json3-dev zlib1g-dev)
+# shellcheck disable=SC2034  # the scripts use it
 jobs=${TARTINI_JOBS:-$(nproc)}
 
 say() { printf '%s\n' "$*" >&2; }

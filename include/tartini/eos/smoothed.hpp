@@ -19,7 +19,11 @@ namespace tartini::eos {
 class Smoothed final : public Barotrope {
  public:
   /// The table must be cleaned. `width` is that of the filter's Gaussian. Throws InputError.
-  Smoothed(Table table, double width);
+  ///
+  /// A wave that runs up a crust grows by the root of a density contrast of 1e8, so in a star that
+  /// moves at all it breaks as a shock. `replace_crust` puts a polytrope with gamma = 2 in the
+  /// place of all that is softer, below nuclear density.
+  Smoothed(Table table, double width, bool replace_crust = false);
 
   /// NaN beyond the table.
   [[nodiscard]] State at(double log_enthalpy) const override;

@@ -20,6 +20,9 @@ struct Table {
   std::vector<std::string> remarks;
 };
 
+/// d(ln p)/d(ln rho)
+double index_between(const Table::Row& lower, const Table::Row& upper);
+
 inline constexpr int fewest_table_rows = 4;
 
 /// The table with rows that rise. Repeated rows and a leading zero are dropped, and it is cut at a

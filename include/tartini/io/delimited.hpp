@@ -25,6 +25,8 @@ struct Header {
   [[nodiscard]] int find(std::string_view name) const;
 };
 
+bool is_comment(std::string_view line);
+
 /// The cells of a line. A space as the separator stands for any run of blanks. Empty cells at the
 /// end are dropped.
 std::vector<std::string> cells_of(std::string_view line, char separator);
@@ -44,7 +46,7 @@ class DelimitedTable {
   };
   [[nodiscard]] const std::vector<Row>& rows() const { return rows_; }
   [[nodiscard]] bool has(std::string_view name) const { return header_.find(name) >= 0; }
-  /// Throws InputError if there is a column with another name, which would be ignored silently.
+  /// Throws InputError if a column of numbers has another name, so that it is not ignored silently.
   void allow_only(std::span<const std::string_view> names) const;
 
   [[nodiscard]] const std::string& text(const Row& row, std::string_view name) const;

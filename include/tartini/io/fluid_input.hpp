@@ -9,7 +9,7 @@ namespace tartini::io {
 /// The matter that [eos] describes.
 struct FluidInput {
   /// Throws InputError.
-  explicit FluidInput(const Section& section);
+  explicit FluidInput(const Section& section, bool star_moves = false);
 
   eos::BarotropePtr cold;
   /// The same, if it follows a table or a piecewise polytrope.

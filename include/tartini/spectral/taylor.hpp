@@ -9,8 +9,8 @@ struct Taylor {
   static constexpr int size = 4;
   std::array<double, size> terms{};
 
-  Taylor(double value = 0, double slope = 0)
-      : terms{value, slope} {}  // NOLINT(google-explicit-constructor)
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  Taylor(double value = 0, double slope = 0) : terms{value, slope} {}
 
   [[nodiscard]] double value() const { return terms[0]; }
   /// It has one correct term less.
