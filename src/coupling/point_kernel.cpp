@@ -87,8 +87,8 @@ PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<con
         continue;
       }
       ++sums_.back().pairs;
-      pairs_.push_back({static_cast<std::uint8_t>(row_of(product.hat)),
-                        static_cast<std::uint8_t>(row_of(product.bar)),
+      pairs_.push_back({static_cast<std::uint16_t>(row_of(product.hat)),
+                        static_cast<std::uint16_t>(row_of(product.bar)),
                         static_cast<std::uint16_t>(totals.size())});
       // In the table's order, not the rows': the sum must not depend on what else a rank holds.
       for (const Term& term : table.terms_of(product)) {

@@ -58,8 +58,7 @@ class PointKernel {
 
   /// A row of hat times one of bar, times a sum of monomials.
   struct Pair {
-    std::uint8_t hat, bar;
-    std::uint16_t terms;
+    std::uint16_t hat, bar, terms;
   };
   [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
   /// The floating-point operations at one node.
