@@ -196,7 +196,9 @@ class Evolver {
   void record_resolution(const State& state) {
     const Array spectrum = equations_.spectrum(state);
     const Array index = Array::LinSpaced(spectrum.size(), 1, count(spectrum));
-    const double threshold = std::max(10 * tolerance_, 10 * tail(spectrum));
+    // The nearly stationary modes of a static star magnify whatever is not resolved.
+    const double wanted = star_.is_static ? std::min(tolerance_, 1e-6) : tolerance_;
+    const double threshold = 10 * std::max(wanted, tail(spectrum));
     const auto needed = static_cast<int>((spectrum > threshold).select(index, 0.0).maxCoeff());
     history_.complexity = std::max(history_.complexity, needed);
     history_.truncation = std::max(history_.truncation, tail(spectrum));

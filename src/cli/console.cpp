@@ -68,7 +68,9 @@ void print_findings(const io::Json& summary, const io::Directory& directory) {
             ? fmt::format(", waveform up to u = {:g}\n", summary["end"].get<double>())
             : ", no waveform yet\n");
   const bool is_survey = summary.contains("survey_triples");
-  if (!is_survey) {
+  if (summary.contains("moments")) {
+    print_report(summary["moments"], false);
+  } else if (!is_survey) {
     print_orders(summary);
   }
   if (is_number(summary["error_estimate"])) {

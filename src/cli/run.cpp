@@ -47,14 +47,14 @@ bool is_finished(const io::Directory& directory, const io::Settings& settings) {
     const io::StoredResult stored =
         io::read_result(io::Hdf5File::open(directory.result()), directory.result());
     require_same_physics(settings, stored.settings, directory.result());
-    const double end = stored.settings["time"].real("end");
+    const double end = stored.settings["time"].find<double>("end").value_or(0);
     if (stored.complete && settings["time"].find<double>("end").value_or(end) < end) {
       throw settings["time"].error(
           "end", fmt::format(
                      "{} already reaches {:g}; give at least that, or start again with --overwrite",
                      directory.result().string(), end));
     }
-    return stored.complete && settings["time"].find<double>("end") == end &&
+    return stored.complete && settings["time"].find<double>("end").value_or(0) == end &&
            io::file_exists(directory.summary());
   } catch (const FileError& error) {
     say(fmt::format("warning: {}; it will be made again", error.what()));

@@ -38,7 +38,7 @@ bool covers(const linear::History& history, double end) {
 io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier) {
   const io::ModeInput modes(settings);
   const io::Section& time = settings["time"];
-  if (!time.has("end")) {
+  if (!time.has("end") && !modes.is_stationary()) {
     throw time.error("end",
                      "it is missing; add it, as the retarded time at which the waveform ends");
   }

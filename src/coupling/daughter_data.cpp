@@ -10,6 +10,8 @@ std::string_view describe(Convention convention) {
              "exterior, and the lowest polynomials for the interior metric that meet it smoothly";
     case Convention::driven:
       return "driven: the response to exponential parents, with no transient";
+    case Convention::stationary:
+      return "stationary: the time-independent solution, at fixed central density";
     case Convention::empty:
       return "empty: the regularised master function and the interior fields start at zero";
   }

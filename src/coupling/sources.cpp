@@ -12,8 +12,6 @@ using Names = std::vector<std::string_view>;
 
 static_assert(static_cast<int>(Variable::A_1) == static_cast<int>(Quantity::A_1));
 
-int row_of_jet(Jet jet) { return InteriorJets::index(jet.field, jet.second); }
-
 /// Outputs that follow each other at a fixed distance.
 Outputs spaced(const Names& names, int start, int distance) {
   Outputs outputs;

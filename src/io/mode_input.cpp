@@ -48,9 +48,6 @@ Shape to_shape(const Section& section, Parity parity) {
 
 ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
   const Section& second_order = settings["second_order"];
-  if (second_order.text("initial") == "stationary") {
-    throw unavailable(second_order, "initial", "use quiet");
-  }
   if (const Section& survey = settings["survey"]; survey.is_given) {
     if (!settings.modes().empty()) {
       throw survey.error("", "a survey takes the place of [[mode]]; remove one or the other");
@@ -65,6 +62,15 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
   }
   for (const Section& section : settings.modes()) {
     add_mode(section);
+  }
+  const auto rotates = [](const parallel::Excitation& one) {
+    return one.shape.kind == Shape::Kind::rotation;
+  };
+  if (is_stationary() &&
+      !(std::ranges::all_of(excitations_, rotates) && second_order.get<bool>("enabled"))) {
+    throw second_order.error(
+        "initial",
+        R"(only rigid rotation is sure to have a stationary second order; give each mode shape = "rotation" and enable second order, or use "quiet")");
   }
 }
 
@@ -124,7 +130,15 @@ void ModeInput::add_survey(const Section& section) {
   origins_.assign(excitations_.size(), {&section, not_a_number});
 }
 
+bool ModeInput::is_stationary() const {
+  return (*settings_)["second_order"].text("initial") == "stationary";
+}
+
 void ModeInput::check(const background::Star& star) const {
+  if (is_stationary() && !star.is_static) {
+    throw(*settings_)["second_order"].error(
+        "initial", R"(a star that moves has no stationary solution; let it rest, or use "quiet")");
+  }
   for (int k = 0; k < count(excitations_); ++k) {
     const Shape& shape = excitations_[k].shape;
     const Section& section = *origins_[k].section;
@@ -193,7 +207,10 @@ parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies) const {
   }
   const Section& survey = (*settings_)["survey"];
   if (!survey.is_given) {
-    return parallel::plan_run(excitations, (*settings_)["second_order"].get<bool>("enabled"));
+    parallel::Plan plan =
+        parallel::plan_run(excitations, (*settings_)["second_order"].get<bool>("enabled"));
+    plan.is_stationary = is_stationary();
+    return plan;
   }
   return parallel::plan_survey(
       {excitations, survey.integer("daughter_l_min"),
@@ -227,7 +244,7 @@ void ModeInput::check(const background::Star& star, const parallel::Plan& plan) 
                     "infinite; give {}, or set second_order.enabled = false",
                     is_dust ? "taper = 0 or taper >= 1" : "gamma <= 2 there"));
   }
-  if (star.incompressible && plan.may_be_polar) {
+  if (star.incompressible && plan.may_be_polar && !plan.is_stationary) {
     throw second_order.error(
         "enabled",
         "these modes drive polar daughters, which cannot be evolved on the uniform "

@@ -86,8 +86,7 @@ Json initial_data(const Job& job) {
   const parallel::Plan& plan = job.plan;
   for (const parallel::Plan::Coupling& coupling : plan.couplings) {
     for (const parallel::Plan::Term& term : coupling.terms) {
-      used.insert(coupling::convention(job.history, coupling.triple.hat, plan.shape_of(term.hat),
-                                       coupling.triple.bar, plan.shape_of(term.bar)));
+      used.insert(plan.convention(job.history, term.hat, term.bar));
     }
   }
   Json names = Json::array();

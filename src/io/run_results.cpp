@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "tartini/coupling/moments.hpp"
 #include "tartini/io/results.hpp"
 #include "tartini/waveform/fluxes.hpp"
 
@@ -34,9 +35,10 @@ struct Order {
       }
       for (const auto& share : component.shares) {
         is_silent =
-            is_silent && order == 1 &&
-            (component.mode.rotation() ||
-             linear::is_stationary(job.history, component.mode, job.plan.shape_of(share.column)));
+            is_silent && (order == 2 ? job.plan.is_stationary
+                                     : component.mode.rotation() ||
+                                           linear::is_stationary(job.history, component.mode,
+                                                                 job.plan.shape_of(share.column)));
       }
     }
     for (const auto& [harmonic, trace] : harmonics) {
@@ -99,6 +101,29 @@ void add_fluxes(const Job& job, const waveform::Waveform& waves, const char* key
   summary["recoil"][key] = list(-radiated.momentum / job.history.mass);
 }
 
+/// Returns their relative error.
+double add_moments(const Job& job, Json& summary) {
+  double spin_squared = 0;
+  for (const parallel::Plan::Component& component : job.plan.components) {
+    spin_squared += component.order == 1 ? std::norm(component.shares.front().coefficient) : 0;
+  }
+  const coupling::Moments fine = coupling::rotation_moments(job.history, job.resolutions.front());
+  summary["moments"] = {{"angular_momentum", std::sqrt(spin_squared)},
+                        {"angular_velocity", std::sqrt(spin_squared) / fine.inertia},
+                        {"moment_of_inertia", fine.inertia},
+                        {"mass_shift", spin_squared * fine.mass_shift},
+                        {"quadrupole", spin_squared * fine.quadrupole}};
+  if (job.resolutions.size() == 1) {
+    return not_a_number;
+  }
+  const coupling::Moments coarse = coupling::rotation_moments(job.history, job.resolutions.back());
+  const auto change = [&](double coupling::Moments::*member) {
+    return fine.*member == 0 ? 0 : std::abs(coarse.*member / fine.*member - 1);
+  };
+  return std::max({change(&coupling::Moments::inertia), change(&coupling::Moments::mass_shift),
+                   change(&coupling::Moments::quadrupole)});
+}
+
 void warn_if_large(const Job& job, const Order& first, const Order& second, Json& summary) {
   const double strain_limit =
       first.is_silent ? infinity : small_strain * largest(first.strain_norm);
@@ -148,7 +173,9 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
     }
     return;
   }
-  const double error = std::max(orders[0].error_estimate, orders[1].error_estimate);
+  const double error = job.plan.is_stationary
+                           ? add_moments(job, summary)
+                           : std::max(orders[0].error_estimate, orders[1].error_estimate);
   summary["error_estimate"] = error;
   if (error > job.tolerance()) {
     const linear::Resolution& grids = job.resolutions[0];

@@ -106,7 +106,7 @@ void Evolution::advance(linear::Phase phase, double begin, double end, int steps
   // The state may have been changed behind PETSc's back, so no stage may be carried over.
   check_petsc(TSRestartStep(stepper_));
   check_petsc(TSSetTime(stepper_, begin));
-  for (int k = 0; k < steps; ++k) {
+  for (int k = 0; k < steps && !plan_->is_stationary; ++k) {
     PetscInt number = 0;
     PetscReal t = 0;
     check_petsc(TSSetTimeStep(stepper_, (end - begin) / steps));

@@ -183,6 +183,12 @@ void add_survey_row(Plan& plan, const Triple& triple, int row) {
 
 }  // namespace
 
+coupling::Convention Plan::convention(const linear::History& history, int hat, int bar) const {
+  return is_stationary ? coupling::Convention::stationary
+                       : coupling::convention(history, columns[hat].mode, shape_of(hat),
+                                              columns[bar].mode, shape_of(bar));
+}
+
 Plan plan_run(const std::vector<Excitation>& excitations, bool second_order) {
   Plan plan;
   add_parents(plan, excitations);

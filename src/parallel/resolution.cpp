@@ -32,7 +32,9 @@ class Rules {
 
   /// Puts the exterior nodes where the waves of a weak field begin, and where the pulses are.
   [[nodiscard]] double stretch() const {
-    double stretch = history_.is_static() ? 0.35 * std::sqrt(radius_ / history_.mass) : 1;
+    double stretch = history_.is_static() && !plan_.is_stationary
+                         ? 0.35 * std::sqrt(radius_ / history_.mass)
+                         : 1;
     for (const Plan::Parent& parent : plan_.parents) {
       if (parent.shape.kind == Kind::wave) {
         stretch = std::max(stretch, 0.4 * far_side(parent.shape) / radius_);
@@ -46,6 +48,9 @@ class Rules {
 
   [[nodiscard]] Demand all() const {
     Demand demand = smooth();
+    if (plan_.is_stationary) {  // one solve, so nodes are cheap
+      return {demand.interior * (history_.rough_exponent() != 0 ? 2 : 1.5), demand.exterior + 12};
+    }
     for (const Plan::Parent& parent : plan_.parents) {
       demand.include(parent.shape.kind == Kind::wave        ? pulse(parent.shape)
                      : parent.shape.kind == Kind::eigenmode ? eigenmode(parent.shape)
@@ -69,7 +74,8 @@ class Rules {
   [[nodiscard]] Demand eigenmode(const linear::Shape& shape) const {
     const double overtone = std::atoi(shape.name.c_str() + 1);
     Demand demand = smooth();
-    demand.interior += 3 * order() * overtone;
+    demand.interior +=
+        3 * order() * overtone + (order() - 1) * std::max(0, history_.complexity - 12) / 2.0;
     if (!linear::Eigenmode::is_fluid(shape.name)) {
       // A fast decay makes the problem ill-conditioned, so that more nodes would do harm.
       demand.exterior = std::min(demand.exterior + 4 * overtone, 44 + plan_.reach / 2.0);

@@ -205,13 +205,11 @@ Vector System::initial_state() {
     // Each term is solved for on its own, so that rounding does not depend on the partition.
     coupling::DaughterData solver;
     for (Work& work : work_) {
-      const auto& [hat, bar, daughter] = work.triple;
       for (const Term& term : work.terms) {
         const auto how =
-            coupling::convention(slice_.history(), hat, plan_->shape_of(columns_[term.hat].id), bar,
-                                 plan_->shape_of(columns_[term.bar].id));
-        const Vector part = solver.solve(how, work.sources, equations(daughter), starts[term.hat],
-                                         starts[term.bar]);
+            plan_->convention(slice_.history(), columns_[term.hat].id, columns_[term.bar].id);
+        const Vector part = solver.solve(how, work.sources, equations(work.triple.daughter),
+                                         starts[term.hat], starts[term.bar]);
         for (const Target& target : term.targets) {
           daughters.segment(state_reduction_->start(target.slot), part.size()) +=
               target.weight * part;

@@ -35,6 +35,8 @@ def test_what_is_not_computed_is_not_zero(work):
     assert run.summary["energy"]["order2"] is None
     assert run.summary["error_estimate"] is None
     assert run.modes(2) == {}
+    stopped = work.run(QUICK, "--walltime", "00:00:00.01", code=75)
+    assert stopped.summary["energy"]["order1"] is None
 
 
 def test_a_pulse_that_radiates_early_starts_the_waveform_early(work):

@@ -97,7 +97,6 @@ def test_a_table_is_not_extrapolated(work):
         code=3,
     )
     assert "leaves the range of the equation of state" in run.process.stderr
-    assert run.summary["energy"]["order1"] is None  # it ends before the first wave arrives
 
 
 def test_a_phase_transition_is_refused_with_its_density(work):

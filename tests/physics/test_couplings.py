@@ -48,9 +48,9 @@ def surveys_of_every_channel(work, star, shape, end, all_nodes):
     rows = runs[-1].data["survey/triples"]
     evolved = rows["flag"] == b"ok"
     assert len(set(rows["channel"][evolved])) == 8
-    medium, fine = (run.data["survey/waveform"][evolved] for run in runs[-2:])
-    assert max(map(difference, medium, fine)) < 1e-4
-    return [run.data["survey/triples"][evolved] for run in runs]
+    *coarser, fine = (run.data["survey/waveform"][evolved] for run in runs)
+    errors = [max(map(difference, strains, fine)) for strains in coarser]
+    return errors, [run.data["survey/triples"][evolved] for run in runs]
 
 
 @LONG
@@ -62,16 +62,19 @@ def surveys_of_every_channel(work, star, shape, end, all_nodes):
     ],
 )
 def test_every_channel_converges_for_smooth_data(work, star, waves, end):
-    coarse, _, fine = surveys_of_every_channel(
+    errors, (coarse, _, fine) = surveys_of_every_channel(
         work, star, waves, end, [(24, 80), (36, 120), (42, 136)]
     )
+    assert errors[-1] < 1e-4
     for name in ("constraints", "junction"):
         assert np.all(fine[name] < 1e-3)
         assert np.all(fine[name] < coarse[name] / 20)
 
 
 def test_every_channel_converges_on_a_stratified_star(work):
-    surveys_of_every_channel(work, STRATIFIED, {}, 30, [(44, 44), (56, 56)])
+    """These data have a kink, so they do so like the square of the nodes."""
+    errors, _ = surveys_of_every_channel(work, STRATIFIED, {}, 30, [(16, 16), (32, 32), (56, 56)])
+    assert errors[1] < errors[0] / 4
 
 
 def test_a_rough_surface_converges(work):

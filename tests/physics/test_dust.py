@@ -77,7 +77,7 @@ def test_residuals_of_smooth_axial_waves_converge_exponentially(work):
     waves = [mode("A", l, 1, **pulse(13.0, 2.0)) for l in (2, 3)]
     coarse, fine = (
         mean_residuals(work.run(problem(dust(6.0), waves, 20, grids(*nodes))))
-        for nodes in [(24, 48), (40, 88)]
+        for nodes in [(24, 48), (44, 112)]
     )
     assert np.all(fine < coarse / 100)
     assert np.all(fine < 1e-4)

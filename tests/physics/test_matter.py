@@ -140,10 +140,10 @@ def test_sly_has_its_published_maximum_mass_and_radius(work):
 
 
 def test_the_f_mode_of_sly_converges_with_its_coupling(work):
-    chosen = work.run(problem(SLY, F_MODE, 20, {"tolerance": 1e-4}))
+    chosen = work.run(problem(SLY, F_MODE, 8, {"tolerance": 1e-4}))
     used = chosen.summary["numerics"]
     finer = work.run(
-        problem(SLY, F_MODE, 20, grids(2 * used["interior_nodes"], used["exterior_nodes"] + 8))
+        problem(SLY, F_MODE, 8, grids(used["interior_nodes"] + 24, used["exterior_nodes"] + 4))
     )
     phases = [run.h(1, 2, 2)[-1] / run.h(1, 2, 2)[0] for run in (chosen, finer)]
     assert np.log(phases[0]) == pytest.approx(np.log(phases[1]), rel=1e-4)

@@ -34,7 +34,7 @@ def pulses(*where):
     return [mode("P", 2, 2, 0.01 + 0.004j, **waves), mode("A", 2, 1, 0.01, **waves), rotation(0.01)]
 
 
-RINGING = [mode("P", 2, 2, 0.01 + 0.004j, **eigenmode("f")), mode("A", 3, 1, 0.01), rotation(0.01)]
+RINGING = [mode("P", 2, 2, 0.01 + 0.004j, **eigenmode("f")), mode("A", 3, 0, 0.01), rotation(0.01)]
 RINGDOWN = [mode(p, 2, m, 0.01, **eigenmode("n0")) for p, m in [("P", 2), ("A", 1)]] + [
     rotation(0.01)
 ]

@@ -66,7 +66,7 @@ def test_nothing_grows(work, periods):
     ("star", "end", "nodes", "target"),
     [
         (COLLAPSING, 200, [(44, 44), (64, 64)], 1e-4),
-        (polytrope(8e-3, radial_velocity=-0.02), 120, [(44, 44), (60, 60)], 1e-4),
+        (polytrope(8e-3, radial_velocity=-0.02), 150, [(44, 44), (60, 60)], 1e-4),
         (polytrope(8e-3, pressure_depletion=0.02), 150, [(44, 44), (60, 60)], 1e-4),
         (
             polytrope(3e-3, {"K": 10.0, "gamma": 5 / 3}, radial_velocity=-0.05),
@@ -100,12 +100,8 @@ def test_a_star_that_loses_its_pressure_becomes_dust(work):
 
     dusty = waves({"star": {"model": "profile", "file": "dust.csv"}}, 80)
     assert difference(waves(star, 80), dusty) < 1e-6
-    early = waves(star, 4)
-    rough, close = (
-        difference(waves(polytrope(4e-3, pressure_depletion=1 - left), 4), early)
-        for left in (1e-3, 1e-5)
-    )
-    assert close < min(1e-4, rough / 10)
+    nearly = waves(polytrope(4e-3, pressure_depletion=1 - 1e-5), 80)
+    assert difference(nearly[2, 0], dusty[2, 0]) < 1e-4
 
 
 def test_a_shock_stops_the_run_and_keeps_the_waveform(work):

@@ -29,11 +29,13 @@ def test_a_survey_is_measured_row_by_row_through_a_launcher(computed, command, t
         "converge", folder, "--finer", tmp_path, "--launcher", launcher
     ).out.splitlines()
     survey, finer = tartini.load_survey(folder), tartini.load_survey(tmp_path)
-    errors = np.abs(survey.rows - finer.rows).max(axis=1) / np.abs(finer.rows).max(axis=1)
+    evolved = survey.table["flag"] == "ok"
+    rows, reference = survey.rows[evolved], finer.rows[evolved]
+    errors = np.abs(rows - reference).max(axis=1) / np.abs(reference).max(axis=1)
     printed = np.array([line.split()[-3:-1] for line in lines if "->" in line], float)
     assert mark.exists()
     assert printed[:, 0] == pytest.approx(errors, rel=0.01, abs=0)
-    assert printed[:, 1] == pytest.approx(survey.table["error_estimate"], rel=0.01, abs=0)
+    assert printed[:, 1] == pytest.approx(survey.table["error_estimate"][evolved], rel=0.01, abs=0)
 
 
 def test_a_steady_first_order_is_not_measured_against_its_own_noise(copied, command):

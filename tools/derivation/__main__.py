@@ -28,6 +28,7 @@ _LINEAR = [Channel(kind, kind, kind) for kind in _PARITIES]
 _GROUPS: dict[str, tuple[Callable[[Channel], dict[str, Series]], Sequence[Channel]]] = {
     "linear_operator": (interior.linear_operator, _LINEAR),
     "interior_sources": (interior.sources, _ALL),
+    "monopole_sources": (interior.monopole_sources, _ALL[-1:]),
     "surface_jumps": (junction.jumps, _ALL),
     "rough_parts": (junction.rough_parts, _RADIATIVE),
     "exterior_source": (exterior.source, _ALL),

@@ -298,6 +298,16 @@ def sources(channel: Channel) -> dict[str, Series]:
     return result
 
 
+def monopole_sources(channel: Channel) -> dict[str, Series]:
+    """Return the quadratic parts of the exact equations that govern a static daughter with l = 0.
+
+    It has no angular equations, and a gauge of its own, so these are not solved for any rate.
+    """
+    frame, expanded = _expanded(channel.hat, channel.bar)
+    names = ("uu", "nn", "euler_radial")
+    return {name: project(frame, expanded[name], channel.even) for name in names}
+
+
 def frame_of(channel: Channel) -> Frame:
     """Return the interior frame in which a channel's parents obey their equations."""
     return first_order.inside(dict(zip(PARENTS, channel, strict=False)))

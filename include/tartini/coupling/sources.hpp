@@ -8,6 +8,9 @@
 
 namespace tartini::coupling {
 
+/// Where a parent keeps an interior jet.
+inline int row_of_jet(Jet jet) { return InteriorJets::index(jet.field, jet.second); }
+
 /// What all the triples of one slice share.
 class Workspace {
  public:

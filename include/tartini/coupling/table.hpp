@@ -140,6 +140,7 @@ long double constant_part(const Table& table, const Term& term, const Triple& tr
 namespace generated {
 std::span<const Table> linear_operator();
 std::span<const Table> interior_sources();
+std::span<const Table> monopole_sources();
 std::span<const Table> surface_jumps();
 std::span<const Table> rough_parts();
 std::span<const Table> exterior_source();

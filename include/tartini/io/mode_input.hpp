@@ -12,6 +12,7 @@ class ModeInput {
   /// Throws InputError for what is wrong whatever the star. The settings must outlive this object.
   explicit ModeInput(const Settings& settings);
 
+  [[nodiscard]] bool is_stationary() const;
   /// Throws InputError for a mode that the star cannot have.
   void check(const background::Star& star) const;
   /// The frequency of each mode that is an eigenmode, and 0 for the others. Throws InputError for a

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "tartini/linear/initial_data.hpp"
+#include "tartini/coupling/daughter_data.hpp"
 
 /// Distributing the modes of a run over MPI ranks, and stepping them.
 namespace tartini::parallel {
@@ -76,7 +76,8 @@ struct Plan {
   };
 
   bool is_survey = false;
-  int survey_rows = 0;  ///< of all shards together
+  bool is_stationary = false;  ///< then nothing depends on time, and no step is taken
+  int survey_rows = 0;         ///< of all shards together
   /// The highest l, and whether any mode is polar. Both cover all shards, which then share their
   /// grids and steps.
   int reach = 2;
@@ -86,6 +87,9 @@ struct Plan {
   std::vector<Coupling> couplings;
   std::vector<Component> components;  ///< the first-order ones come first
 
+  /// How the daughters of a term start.
+  [[nodiscard]] coupling::Convention convention(const linear::History& history, int hat,
+                                                int bar) const;
   [[nodiscard]] const linear::Shape& shape_of(int column) const {
     return parents[columns[column].parent].shape;
   }

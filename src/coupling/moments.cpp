@@ -1,0 +1,110 @@
+#include "tartini/coupling/moments.hpp"
+
+#include "tartini/angular/wigner.hpp"
+#include "tartini/coupling/daughter_data.hpp"
+
+namespace tartini::coupling {
+namespace {
+
+constexpr Multipole spin{1, angular::Parity::axial};
+
+/// What the sources of a rotation with itself are multiplied by in the harmonic (l, 0).
+double self_weight(const Triple& triple) {
+  return angular::angular_factor(triple).real() *
+         angular::clebsch_gordan(1, 0, 1, 0, triple.daughter.l) / 2;
+}
+
+/// Far away Z is -6 Q P_2 / r^2.
+double quadrupole(Workspace& workspace, const StartingParent& parent) {
+  linear::Slice& slice = workspace.slice();
+  const Triple triple = angular::make_triple(spin, spin, 2);
+  const auto daughter = linear::Operator::make(slice, triple.daughter);
+  Sources sources(workspace, triple);
+  sources.announce(*parent.jets, *parent.jets);
+  const Vector state =
+      DaughterData().solve(Convention::stationary, sources, *daughter, parent, parent);
+
+  // The exterior is solved again on its own, which is accurate enough to be differentiated.
+  Vector forcing = Vector::Zero(daughter->forcing_layout().size);
+  parent.jets->update(Vector(parent.data.state.real()).data());
+  sources.evaluate(*parent.jets, *parent.jets, Sources::Detail::rates, 1, forcing.data());
+  const auto surface =
+      slice.has_star() ? std::optional(state[daughter->layout().A() - 1]) : std::nullopt;
+  const Vector outside =
+      daughter->wave().stationary(forcing.data() + daughter->forcing_layout().wave, surface);
+  const double falloff =
+      slice.exterior().near(0, outside.data()).terms[2] * square(slice.exterior().radius());
+  return -self_weight(triple) * falloff * std::sqrt(5 / (4 * pi)) / 6;
+}
+
+/// In the gauge K = 0, with elements that keep their density, so that H = nu xi. Euler's equation
+/// gives the lapse, and Einstein's are then, with G = r W,
+///
+///   2 dm' / (G r^2) + 8 pi rho' H / nu = -q_uu,
+///   (2 / r^3 + 4 nu / (G r^2)) dm + 2 W H' + 8 pi w H = q_nn - 2 W q_euler.
+double mass_shift(Workspace& workspace, const StartingParent& parent) {
+  using enum background::Quantity;
+  const Triple triple = angular::make_triple(spin, spin, 0);
+  const Domain& domain = workspace.slice().domain(triple.daughter);
+  const int n = domain.size();
+  Rows q(3, n);
+  const auto outputs = std::to_array<PointKernel::Output>(
+      {{"uu", 0}, {"nn", q.stride()}, {"euler_radial", 2 * q.stride()}});
+  const PointKernel kernel(generated::monopole_sources().front(), triple, outputs, row_of_jet,
+                           workspace.monomials(domain));
+  JetSet wanted;
+  for (const PointKernel::Pair pair : kernel.pairs()) {
+    wanted.set(pair.hat).set(pair.bar);
+  }
+  parent.jets->require(domain, wanted);
+  parent.jets->update(Vector(parent.data.state.real()).data());
+  workspace.update(domain);
+  const Rows& jets = parent.jets->on(domain).rows;
+  kernel.evaluate(jets, jets, 0, q.stride(), q[0]);
+
+  const auto source = [&](int row) -> Array {
+    return Eigen::Map<const Array>(q[row], n) * self_weight(triple) / std::sqrt(4 * pi);
+  };
+  const auto at = [&](background::Quantity quantity) {
+    return domain.background().array(quantity);
+  };
+  const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
+  const Array G_r2 = at(W) * at(r).cube();
+  Matrix system(2 * n, 2 * n);
+  system << diagonal(2 / (G_r2 * at(b))) * domain.grid().derivative(3),
+      diagonal(8 * pi * at(rho_1) / at(nu)), diagonal(2 / at(r).cube() + 4 * at(nu) / G_r2),
+      diagonal(2 * at(W) / at(b)) * domain.grid().derivative(2) + diagonal(8 * pi * at(w));
+  Vector right(2 * n);
+  right << -source(0), source(1) - 2 * at(W) * source(2);
+  const Vector solution = Factorisation<double>(system).solve(right);
+
+  // The displaced surface adds a layer of matter (Reina and Vera, 2015), and the field outside adds
+  // J^2 / R^3.
+  const double layer = 4 * pi * at_surface(G_r2 * at(w) / at(nu)) * solution[2 * n - 1];
+  return solution[n - 1] + layer + 1 / cube(at_surface(at(r)));
+}
+
+}  // namespace
+
+Moments rotation_moments(const linear::History& history, const linear::Resolution& resolution) {
+  linear::Slice slice(history, history.segments.front().phase, resolution);
+  Workspace workspace(slice);
+  const auto equations = linear::Operator::make(slice, spin);
+  Parent jets(*equations, workspace.transfers());
+  const StartingParent parent{
+      linear::initial_mode(*equations, {.kind = linear::Shape::Kind::rotation}), equations.get(),
+      &jets};
+  const double R = slice.exterior().radius();
+  double angular_velocity = 2 / cube(R);  // of the inertial frames at the surface
+  Moments moments{.quadrupole = quadrupole(workspace, parent)};
+  if (slice.has_star()) {
+    const linear::Layout& layout = equations->layout();
+    const double beta = parent.data.state[layout[Field::beta] + layout.nodes - 1].real();
+    angular_velocity += std::sqrt(3 / (4 * pi)) * beta * history.surface_lapse / square(R);
+    moments.mass_shift = mass_shift(workspace, parent);
+  }
+  moments.inertia = 1 / angular_velocity;
+  return moments;
+}
+
+}  // namespace tartini::coupling

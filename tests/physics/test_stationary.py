@@ -1,0 +1,65 @@
+"""Slowly rotating stars, against Hartle's equations."""
+
+import numpy as np
+import pytest
+
+from support.problems import BLACK_HOLE, PULSATING, REFERENCE, STATIC, mode, polytrope, rotation
+from support.program import DATA
+
+SPIN = 0.01
+TABLE = np.genfromtxt(DATA / "chandrasekhar_miller_1974.csv", delimiter=",", names=True)
+
+
+def uniform(radius):
+    return {"star": {"model": "uniform", "mass": 1.0, "radius": radius}}
+
+
+def stationary(star, *modes):
+    return {**star, "mode": list(modes), "second_order": {"initial": "stationary"}}
+
+
+def moments(work, star, modes=None):
+    """I, Q M / J^2 and the mass shift over J^2."""
+    summary = work.run(stationary(star, *(modes or [rotation(SPIN)]))).summary
+    found = summary["moments"]
+    return [
+        found["moment_of_inertia"],
+        found["quadrupole"] * summary["mass"] / SPIN**2,
+        found["mass_shift"] / SPIN**2,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "star", "tolerance"),
+    [
+        ("standard", STATIC, 1e-6),
+        ("unstable", polytrope(8e-3), 1e-6),
+        ("uniform_5", uniform(5.0), 1e-6),
+        ("uniform_2.5", uniform(2.5), 1e-6),
+        ("gamma_5_3", polytrope(1e-3, {"K": 10.0, "gamma": 5 / 3}), 1e-4),
+    ],
+)
+def test_hartle_and_thorne(work, name, star, tolerance):
+    expected = [REFERENCE[name]["rotation"][key] for key in ("I", "Qbar", "dM_over_J2")]
+    assert moments(work, star) == pytest.approx(expected, rel=tolerance)
+
+
+@pytest.mark.parametrize("row", TABLE[1:], ids=lambda row: str(row["R_over_Rs"]))
+def test_chandrasekhar_and_miller(work, row):
+    radius = 2 * row["R_over_Rs"]
+    inertia, quadrupole, mass_shift = moments(work, uniform(radius))
+    found = [inertia / radius**2, 2 * quadrupole, 16 * mass_shift]
+    expected = [row["I_over_MR2"], row["Q"], row["dM_over_M_with_surface_term_derived"]]
+    assert found == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_black_hole_is_kerr_about_any_axis(work):
+    tilted = [rotation(0.6 * SPIN), rotation(0.8j * SPIN / np.sqrt(2), m=1)]
+    assert moments(work, BLACK_HOLE, tilted) == pytest.approx([4, 1, 0], rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    "content", [stationary(PULSATING, rotation(SPIN)), stationary(STATIC, mode("P", 2))]
+)
+def test_what_moves_is_refused(work, content):
+    assert 'use "quiet"' in work.call("check", work.write(content), code=2).stderr
