@@ -80,7 +80,7 @@ FluidInput::FluidInput(const Section& section, bool star_moves) {
   };
   const auto smooth = [&](const eos::Table& table, bool repair) {
     const bool replace = text("crust") == "replace" || (text("crust") == "auto" && star_moves);
-    const double width = section.find<double>("smoothing").value_or(replace ? 0.04 : 0.015);
+    const double width = section.find<double>("smoothing").value_or(replace ? 0.04 : 0.02);
     return std::make_shared<eos::Smoothed>(eos::cleaned(table, repair), width, replace);
   };
   if (type == "linear") {

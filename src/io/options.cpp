@@ -66,7 +66,7 @@ void add_eos(std::vector<Option>& table) {
     {"eos", "format", choice, "the table's format, if it is not to be recognised", "", "type=table", "rns|lorene|compose|lal|columns"},
     {"eos", "header", text, "the names and units of plain columns, if the file lacks them", "", "type=table"},
     {"eos", "repair", boolean, "whether to drop, and log, rows that make the pressure or the density fall a little", "false", "type=table"},
-    {"eos", "smoothing", real, "width in sqrt(h - 1) over which the equation of state is smoothed; by default 0.015, or 0.04 if the crust is replaced", "", "type=piecewise|table", "", D::none, {0.002, 0.2}},
+    {"eos", "smoothing", real, "width in sqrt(h - 1) over which the equation of state is smoothed; by default 0.02, or 0.04 if the crust is replaced", "", "type=piecewise|table", "", D::none, {0.002, 0.2}},
     {"eos", "crust", choice, "whether a crust gives way to a layer with gamma = 2; auto does so if a tov star moves", "\"auto\"", "type=piecewise|table", "auto|keep|replace"},
     {"eos", "gamma1", real, "the adiabatic index, where it differs from that of the equilibrium: a stratified star", "", "", "", D::none, {1, 10, true}},
     {"eos", "thermal_fraction", real, "the thermal pressure of a tov star at the start, over the cold one", "0.0", "", "", D::none, {0, 100}},

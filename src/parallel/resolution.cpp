@@ -75,7 +75,7 @@ class Rules {
     const double overtone = std::atoi(shape.name.c_str() + 1);
     Demand demand = smooth();
     demand.interior +=
-        3 * order() * overtone + (order() - 1) * std::max(0, history_.complexity - 12) / 2.0;
+        3 * order() * overtone + (order() - 1) * std::max(0, history_.complexity - 12);
     if (!linear::Eigenmode::is_fluid(shape.name)) {
       // A fast decay makes the problem ill-conditioned, so that more nodes would do harm.
       demand.exterior = std::min(demand.exterior + 4 * overtone, 44 + plan_.reach / 2.0);

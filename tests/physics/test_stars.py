@@ -95,7 +95,7 @@ def test_a_star_that_loses_its_pressure_becomes_dust(work):
     modes = [mode("P", 2, 0), mode("A", 2, 1, taper=2)]
 
     def waves(background, end):
-        numerics = grids(32, 32, tolerance=1e-4)
+        numerics = grids(48, 40, tolerance=1e-4)
         return work.run(problem(background, modes, end, numerics, second_order=False)).modes(1)
 
     dusty = waves({"star": {"model": "profile", "file": "dust.csv"}}, 80)

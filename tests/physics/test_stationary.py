@@ -36,7 +36,7 @@ def moments(work, star, modes=None):
         ("unstable", polytrope(8e-3), 1e-6),
         ("uniform_5", uniform(5.0), 1e-6),
         ("uniform_2.5", uniform(2.5), 1e-6),
-        ("gamma_5_3", polytrope(1e-3, {"K": 10.0, "gamma": 5 / 3}), 1e-4),
+        ("gamma_5_3", polytrope(8e-4, {"K": 10.0, "gamma": 5 / 3}), 1e-4),
     ],
 )
 def test_hartle_and_thorne(work, name, star, tolerance):
