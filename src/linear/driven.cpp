@@ -48,7 +48,8 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
   const auto constraints = [&](const Vector& state, const double* source) -> Vector {
     const Residuals residuals = equations_->residuals(state.data(), source);
     Vector both(residuals.constraints.size() + residuals.junction.size());
-    both << residuals.constraints, residuals.junction;
+    // The constraints hold second derivatives of the density, and are less accurate than the rest.
+    both << 1e-3 * residuals.constraints, residuals.junction;
     return both / R;
   };
   const ComplexVector constraint_source =
