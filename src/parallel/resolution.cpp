@@ -79,8 +79,6 @@ class Rules {
     if (!linear::Eigenmode::is_fluid(shape.name)) {
       // A fast decay makes the problem ill-conditioned, so that more nodes would do harm.
       demand.exterior = std::min(demand.exterior + 4 * overtone, 44 + plan_.reach / 2.0);
-    } else if (order() == 2) {
-      demand.exterior -= digits_ / 2;  // the stretch does their work
     }
     return demand;
   }
