@@ -148,7 +148,8 @@ double History::time_of(double u) const {
 std::vector<double> History::serialise() const {
   std::vector<double> data;
   const auto put = [&](auto... values) { (data.push_back(static_cast<double>(values)), ...); };
-  put(mass, surface_lapse, surface.exponent, surface.has_sound, complexity, truncation);
+  const int traits = (surface.has_sound ? 1 : 0) + (surface.has_crust ? 2 : 0);
+  put(mass, surface_lapse, surface.exponent, traits, complexity, truncation);
   put(failure.size());
   data.insert(data.end(), failure.begin(), failure.end());
   put(segments.size());
@@ -167,7 +168,9 @@ History History::deserialise(std::span<const double> data) {
   History history;
   history.mass = in.real();
   history.surface_lapse = in.real();
-  history.surface = {in.real(), in.real() != 0};
+  const double exponent = in.real();
+  const int traits = in.integer();
+  history.surface = {exponent, traits % 2 == 1, traits / 2 == 1};
   history.complexity = in.integer();
   history.truncation = in.real();
   for (const double letter : in.take(in.integer())) {

@@ -150,8 +150,9 @@ struct Cells {
 Smoothed::Smoothed(Table table, double width, bool replace_crust) : table_(std::move(table)) {
   Curve curve(table_.rows, index_between(table_.rows[0], table_.rows[1]));
   width = std::min(width, to_position(curve.highest()) / 8);
-  const std::optional<double> own_exponent = curve.exponent(from_position(2 * width));
+  const std::optional<double> own_exponent = curve.exponent(std::min(0.005, curve.highest() / 16));
   exponent_ = own_exponent.value_or(crust_exponent);
+  has_crust_ = !own_exponent && !replace_crust;
   if (replace_crust && !own_exponent) {
     const auto core = core_of(table_.rows);
     curve = Curve(core, 2);

@@ -12,13 +12,24 @@ void fill_padded(double* row, const Array& values) {
             at_surface(values));
 }
 
+/// Aliasing is much stronger in a crust, whose filter must be too, and must follow the true
+/// density.
+Matrix filter_for(const History& history, Phase phase, const spectral::Grid& grid) {
+  if (!history.surface.has_crust || phase != Phase::whole) {
+    return grid.high_pass(history.surface.exponent);
+  }
+  background::Sampler start(history, phase, grid.x());
+  start.set_time(0);
+  return 7 * grid.high_pass(start.array(background::Quantity::w));
+}
+
 }  // namespace
 
 Domain::Domain(const History& history, Phase phase, spectral::Grid grid)
     : grid_(std::move(grid)),
       background_(history, phase, grid_.x()),
       derivative_(grid_.derivative(grid_.l())),
-      high_pass_(grid_.high_pass(history.surface.exponent)),
+      high_pass_(filter_for(history, phase, grid_)),
       envelopes_(2 * widest_class + 1, size()),
       reciprocals_(3, size()),
       scratch_(most_primes, size()) {

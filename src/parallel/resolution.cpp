@@ -66,7 +66,9 @@ class Rules {
   /// the centre than its daughter.
   [[nodiscard]] Demand smooth() const {
     const double per_digit = history_.rough_exponent() != 0 ? 6 : 2;
-    return {std::max(per_digit * digits_ + 6, history_.complexity + 4.0 * order()) +
+    return {std::max(per_digit * digits_ + 6,
+                     std::max(history_.complexity, history_.surface.has_crust ? 36 : 0) +
+                         4.0 * order()) +
                 (order() - 1) * plan_.reach / 2.0,
             4.5 * digits_ + 6 + plan_.reach / 2.0};
   }

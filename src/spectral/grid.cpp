@@ -76,4 +76,21 @@ Matrix Grid::high_pass(double surface_exponent) const {
          Factorisation<double>(modes).solve(Matrix::Identity(size(), size()));
 }
 
+Matrix Grid::high_pass(const Array& density) const {
+  Array weight = (density * quadrature(2 * l_)).abs().sqrt();
+  weight = weight.max(1e-12 * weight.maxCoeff());
+  Matrix modes(size(), size());  // times the weight, and so orthonormal
+  Vector next = weight * envelope(l_);
+  for (int k = 0; k < size(); ++k) {
+    for (int j = 0; j < 2 * k; ++j) {  // Gram and Schmidt, twice
+      next -= modes.col(j % k).dot(next) * modes.col(j % k);
+    }
+    modes.col(k) = next.normalized();
+    next = polynomial_.nodes() * modes.col(k).array();
+  }
+  const Array strength = Array::LinSpaced(size(), -0.25, 1).max(0).square();
+  return weight.inverse().matrix().asDiagonal() * modes * strength.matrix().asDiagonal() *
+         modes.transpose() * weight.matrix().asDiagonal();
+}
+
 }  // namespace tartini::spectral

@@ -76,7 +76,7 @@ TEST(Evolve, TheUnstableStarDepartsAtItsGrowthRate) {
 TEST(Evolve, AStarWithoutPressureFallsFreely) {
   const Star star = tov_star(reference::equilibrium("standard"), {}, {.pressure_depletion = 1});
   const History history = evolve(star, -5, 1e-8);
- const Array x = Array::LinSpaced(4, 0.25, 1);
+  const Array x = Array::LinSpaced(4, 0.25, 1);
   const Array m = star.profile(star.radius * x).m;
   Sampler shells(history, Phase::whole, x);
   shells.set_time(10);

@@ -1,4 +1,5 @@
-// Mutates a valid file of each kind. A reader may refuse the result, but only with an InputError. TARTINI_FUZZ_ROUNDS asks for more rounds, which is worth it under the sanitizers.
+// Mutates a valid file of each kind. A reader may refuse the result, but only with an InputError.
+// TARTINI_FUZZ_ROUNDS asks for more rounds, which is worth it under the sanitizers.
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>
@@ -17,14 +18,23 @@ namespace tartini::io {
 namespace {
 
 std::string mutated(std::string text, std::mt19937& random) {
-  const std::vector<std::string> words{"\n", " ", ",", ";", "\t", "#", "\"", "[", "]", "(", "-", "0", "9", "e300", "e-300", "nan", "=", ".", "\xFF", "99999999999", "\n0 0\n"};
+  const std::vector<std::string> words{"\n",    " ",   ",", ";", "\t",   "#",           "\"",
+                                       "[",     "]",   "(", "-", "0",    "9",           "e300",
+                                       "e-300", "nan", "=", ".", "\xFF", "99999999999", "\n0 0\n"};
   for (auto edits = 1 + random() % 3; edits > 0 && !text.empty(); --edits) {
     const auto at = random() % text.size();
     switch (random() % 5) {
-      case 0: text.erase(at, random() % 2 == 0 ? 1 : random() % 400); break;
-      case 1: text.insert(at, text.substr(random() % text.size(), random() % 100)); break;
-      case 2: text[at] = static_cast<char>(random()); break;
-      default: text.insert(random() % 2 == 0 ? at : at % 60, words[random() % words.size()]);
+      case 0:
+        text.erase(at, random() % 2 == 0 ? 1 : random() % 400);
+        break;
+      case 1:
+        text.insert(at, text.substr(random() % text.size(), random() % 100));
+        break;
+      case 2:
+        text[at] = static_cast<char>(random());
+        break;
+      default:
+        text.insert(random() % 2 == 0 ? at : at % 60, words[random() % words.size()]);
     }
   }
   return text;
@@ -35,7 +45,8 @@ class Fuzz : public testing::Test {
   Fuzz() { std::filesystem::create_directories(folder); }
   ~Fuzz() override { std::filesystem::remove_all(folder); }
 
-  void fuzz(const std::string& name, const std::string& valid, const std::function<void(const Path&)>& read) const {
+  void fuzz(const std::string& name, const std::string& valid,
+            const std::function<void(const Path&)>& read) const {
     const Path path = folder / name;
     const char* asked = std::getenv("TARTINI_FUZZ_ROUNDS");
     const int rounds = asked != nullptr ? std::stoi(asked) : 60;
@@ -58,7 +69,8 @@ class Fuzz : public testing::Test {
 };
 
 /// A header, and 24 rows from a format with the row's number, x = that / 24, and x^2.
-std::string rows_of(std::string text, const std::string& row, double of_x = 1, double of_square = 1) {
+std::string rows_of(std::string text, const std::string& row, double of_x = 1,
+                    double of_square = 1) {
   for (int k = 1; k <= 24; ++k) {
     text += fmt::format(fmt::runtime(row), k, of_x * k / 24, of_square * square(k / 24.0));
   }
@@ -86,13 +98,19 @@ TEST_F(Fuzz, Profiles) {
   for (int k = 0; k <= 20; ++k) {
     star += fmt::format("{}, {}, {}, 1\n", 0.7 * k, 1e-3 * (1 - k * k / 400.0), -1e-4 * k);
   }
-  fuzz("star", star, [](const Path& path) { background::profile_star(read_stellar_model(path), eos::polytrope(100, 2), 2); });
-  fuzz("shape", rows_of("x xi alpha\n", "{1} {1} {2}\n"), [](const Path& path) { read_shape(path, {}); });
+  fuzz("star", star, [](const Path& path) {
+    background::profile_star(read_stellar_model(path), eos::polytrope(100, 2), 2);
+  });
+  fuzz("shape", rows_of("x xi alpha\n", "{1} {1} {2}\n"),
+       [](const Path& path) { read_shape(path, {}); });
 }
 
 TEST_F(Fuzz, PointsAndInputs) {
   fuzz("points", rows_of("region,t,x,theta,phi\n", "interior,{0},{1},{2},0\n"), read_points);
-  fuzz("input", "[star]\nmodel = \"dust\"\nmass = 1\nradius = \"9 km\"\n[[mode]]\nparity = \"axial\"\nl = 2\namplitude = [1e-3, 0]\n", [](const Path& path) { Settings::read(path); });
+  fuzz("input",
+       "[star]\nmodel = \"dust\"\nmass = 1\nradius = \"9 km\"\n[[mode]]\nparity = \"axial\"\nl = "
+       "2\namplitude = [1e-3, 0]\n",
+       [](const Path& path) { Settings::read(path); });
 }
 
 }  // namespace

@@ -26,6 +26,8 @@ struct Surface {
   double exponent = 0;
   /// Whether the sound speed stays finite. The fluid then needs a boundary condition.
   bool has_sound = false;
+  /// Whether the density falls by orders of magnitude before that power takes over.
+  bool has_crust = false;
 };
 
 /// A fluid with one parameter, the log-enthalpy, which is 0 at zero pressure.

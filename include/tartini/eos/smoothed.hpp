@@ -27,7 +27,7 @@ class Smoothed final : public Barotrope {
 
   /// NaN beyond the table.
   [[nodiscard]] State at(double log_enthalpy) const override;
-  [[nodiscard]] Surface surface() const override { return {exponent_, exponent_ == 0}; }
+  [[nodiscard]] Surface surface() const override { return {exponent_, exponent_ == 0, has_crust_}; }
   [[nodiscard]] double limit() const override { return limit_; }
   [[nodiscard]] std::string why_it_ends() const override { return table_.why_it_ends; }
 
@@ -48,6 +48,7 @@ class Smoothed final : public Barotrope {
 
   Table table_;
   double exponent_ = 0;
+  bool has_crust_ = false;
   double limit_ = 0;
   spectral::Panels F_, F_y_, F_yy_;
   spectral::Panels mean_;  // p / (n y)

@@ -42,7 +42,7 @@ class Domain {
   void prime(int field_class, const double* values, double* result) const {
     primes({{field_class, values, result}});
   }
-  /// Writes the upper half of the spectra of fields of class 0.
+  /// Writes what the filter removes from fields of class 0.
   void high_pass(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
     high_pass_.apply(fields);
   }

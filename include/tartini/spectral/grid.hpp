@@ -36,6 +36,9 @@ class Grid {
   /// Keeps the upper half of the spectrum of a field of power l, in the basis that is orthogonal
   /// for a density that vanishes like (1 - x)^surface_exponent.
   [[nodiscard]] Matrix high_pass(double surface_exponent) const;
+  /// The same for any density, given at the nodes, and for all but the lowest fifth of the
+  /// spectrum.
+  [[nodiscard]] Matrix high_pass(const Array& density) const;
 
  private:
   Grid(bool has_centre, int l, const Array& z);
