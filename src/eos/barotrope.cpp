@@ -123,7 +123,8 @@ double Barotrope::compress(double log_enthalpy, double compression) const {
 
 double Barotrope::solve(double State::*member, double value) const {
   const auto mismatch = [&](double logarithm) {
-    return std::log(std::clamp(at(std::exp(logarithm)).*member / value, 1e-300, 1e300));
+    const State state = at(std::min(std::exp(logarithm), limit()));
+    return std::log(std::clamp(state.*member / value, 1e-300, 1e300));
   };
   const double lowest = std::log(1e-30);
   const double highest = std::log(limit());

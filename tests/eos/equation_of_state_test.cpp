@@ -7,6 +7,7 @@
 #include "tartini/eos/smoothed.hpp"
 #include "tartini/eos/thermal.hpp"
 #include "tartini/support/error.hpp"
+#include "tartini/support/units.hpp"
 
 namespace tartini::eos {
 namespace {
@@ -72,6 +73,16 @@ TEST(Barotrope, DepletionKeepsTheEnergyDensity) {
   const State state = depleted.at(depleted.from_original(0.4));
   EXPECT_NEAR(state.rho / original->at(0.4).rho, 1, 1e-12);
   EXPECT_NEAR(state.p / original->at(0.4).p, 0.75, 1e-12);
+}
+
+TEST(Barotrope, EveryNamedFitHasItsPressureAtTheFirstDivide) {
+  ASSERT_EQ(read_fits().size(), 34);
+  for (const ReadFit& fit : read_fits()) {
+    const Smoothed fluid(cleaned(tabulate(with_crust(fit)), false), 0.01);
+    const State state =
+        fluid.at(fluid.solve(&State::rest_density, std::pow(10, 14.7) / units::grams_per_cm3));
+    EXPECT_NEAR(std::log10(state.p * units::dyn_per_cm2), fit.log_p1, 0.01) << fit.name;
+  }
 }
 
 TEST(Barotrope, RefusesAStateOutsideItsRange) {
