@@ -123,7 +123,6 @@ def peer_python():
 
     def run(*words, **variables):
         environment = {k: v for k, v in os.environ.items() if k != "PYTHONPATH"} | variables
-        environment["NUMBA_DISABLE_JIT"] = "1"  # compiling would take minutes
         done = subprocess.run(
             [interpreter, *words], capture_output=True, text=True, env=environment
         )
