@@ -52,6 +52,7 @@ class Numbers {
             has_count || (word != cells.begin() && line.values[0] == std::floor(line.values[0]));
         preamble.emplace_back(whole);
       } else if (!cells.empty()) {
+        most_cells = std::max(most_cells, count(cells));
         lines.push_back(std::move(line));
       }
       if (count(lines) > most_table_rows || count(preamble) > most_table_rows) {
@@ -73,6 +74,11 @@ class Numbers {
   [[nodiscard]] int columns() const { return count(lines.front().values); }
   [[nodiscard]] const std::vector<double>& middle() const { return lines[lines.size() / 2].values; }
 
+  /// Whether a header has a name for each column. A wrong count would shift the names silently.
+  [[nodiscard]] bool fits(const Header& header) const {
+    return count(header.names) == columns() || count(header.names) == most_cells;
+  }
+
   void require_equal_rows() const {
     for (const Line& line : lines) {
       if (count(line.values) != columns()) {
@@ -87,6 +93,7 @@ class Numbers {
   std::vector<std::string> preamble;
   bool has_count = false;  ///< whether a line of the preamble starts with a whole number
   std::vector<Line> lines;
+  int most_cells = 0;  ///< in a row, remarks included
 
  private:
   static bool looks_numeric(std::string cell) {
@@ -137,8 +144,7 @@ std::string recognise(const Numbers& file) {
   if (first.size() == 3 && std::abs(first[0] - 939) < 10 && file.lines[1].values.size() >= 10) {
     return "compose";
   }
-  if (header && count(header->names) >= file.columns() &&
-      !header->units[header->find(column_names[0])].empty()) {
+  if (header && file.fits(*header) && !header->units[header->find(column_names[0])].empty()) {
     return "columns";
   }
   if (file.has_count && file.columns() == 4 && is_numbered) {
@@ -156,7 +162,7 @@ std::string recognise(const Numbers& file) {
 Columns named_columns(const Numbers& file, const std::string& given) {
   const std::optional<Header> header = find_header(file, given);
   const int line = file.lines.front().number;
-  if (!header || count(header->names) < file.columns() ||
+  if (!header || !file.fits(*header) ||
       std::max(header->find(column_names[0]), header->find(column_names[1])) >= file.columns() ||
       header->units[header->find(column_names[0])].empty() ||
       header->units[header->find(column_names[1])].empty()) {

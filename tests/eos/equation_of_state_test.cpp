@@ -78,7 +78,7 @@ TEST(Barotrope, DepletionKeepsTheEnergyDensity) {
 TEST(Barotrope, EveryNamedFitHasItsPressureAtTheFirstDivide) {
   ASSERT_EQ(read_fits().size(), 34);
   for (const ReadFit& fit : read_fits()) {
-    const Smoothed fluid(cleaned(tabulate(with_crust(fit)), false), 0.01);
+    const Smoothed fluid(cleaned(tabulate(with_crust(fit)), false), 0.005);
     const State state =
         fluid.at(fluid.solve(&State::rest_density, std::pow(10, 14.7) / units::grams_per_cm3));
     EXPECT_NEAR(std::log10(state.p * units::dyn_per_cm2), fit.log_p1, 0.01) << fit.name;

@@ -34,7 +34,8 @@ def write_table(folder, form, n, rho, p):
         + "#\n" * 3
         + lines(index, baryons, *cgs),
         "lal": "0 0\n" + lines(p * PER_M2, rho * PER_M2, separator="\t"),
-        "lal9": "# nine columns\n" + lines(index, baryons, *cgs, *[zero] * 5),
+        "lal9": "# n [1/fm^3] eps[g/cm^3] P[dyn/cm^2] and further names that leave out the index\n"
+        + lines(index, baryons, *cgs, *[zero] * 5),
         "columns": "# Pressure [MeV/fm^3],Energy Density [g/cm^3],n\n"
         + lines(p * MEV_FM3, cgs[0], n, separator=","),
         "compose": "939.5 938.3 1\n"
