@@ -42,7 +42,7 @@ const linear::DrivenResponse& DaughterData::response(linear::Operator& daughter,
   return responses_.emplace_front(Response{daughter.mode(), exponent, {daughter, exponent}}).solver;
 }
 
-Vector DaughterData::solve(Convention how, Sources& sources, linear::Operator& daughter,
+Vector DaughterData::solve(Convention how, Coupler& sources, linear::Operator& daughter,
                            const StartingParent& hat, const StartingParent& bar) {
   was_resonant_ = false;
   Vector state = Vector::Zero(daughter.layout().size());
@@ -55,7 +55,7 @@ Vector DaughterData::solve(Convention how, Sources& sources, linear::Operator& d
     hat.jets->update(of_hat.data());
     second.update(of_bar.data());
     Vector result = Vector::Zero(daughter.forcing_layout().size);
-    sources.evaluate(*hat.jets, second, Sources::Detail::everything, 1, result.data());
+    sources.evaluate(*hat.jets, second, Coupler::Detail::everything, 1, result.data());
     return result;
   };
   slice.set_time(0);

@@ -27,8 +27,7 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
       slice_(history, phase, resolution),
       workspace_(slice_),
       is_one_to_one_(plan.is_survey &&
-                     std::ranges::none_of(plan.columns, &Plan::Column::imaginary)),
-      scratch_(1, linear::ForcingLayout(slice_.layout({})).size) {
+                     std::ranges::none_of(plan.columns, &Plan::Column::imaginary)) {
   const std::vector<int> daughters = choose_columns(partition);
   forcing_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) {
     return linear::ForcingLayout(slice_.layout(mode)).size;
@@ -36,6 +35,11 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
   state_reduction_.emplace(world, plan, partition, daughters,
                            [&](Multipole mode) { return slice_.layout(mode).size(); });
   forcing_.resize(forcing_reduction_->size());
+  int longest = 0;
+  for (int slot = 0; slot < count(daughters); ++slot) {
+    longest = std::max(longest, forcing_reduction_->block_size(slot));
+  }
+  scratch_ = Rows(1, longest);
   for (Column& column : columns_) {
     if (plan.columns[column.id].parent < 0) {
       column.forcing = forcing_reduction_->start(slots_.at(column.id));
@@ -98,10 +102,11 @@ std::vector<int> System::choose_columns(const Partition& partition) {
 }
 
 void System::add_work(const Plan::Coupling& coupling) {
-  Work& work = work_.emplace_back(Work{coupling.triple, Sources(workspace_, coupling.triple), {}});
+  Work& work = work_.emplace_back(
+      Work{coupling.triple, coupling::Coupler::make(workspace_, coupling.triple), {}});
   for (const Plan::Term& term : coupling.terms) {
     Term& own = work.terms.emplace_back(Term{slots_.at(term.hat), slots_.at(term.bar), {}});
-    work.sources.announce(parents_[own.hat], parents_[own.bar]);
+    work.sources->announce(parents_[own.hat], parents_[own.bar]);
     for (const Plan::Target& target : term.targets) {
       own.targets.push_back({slots_.at(target.column), target.weight});
     }
@@ -127,7 +132,7 @@ void System::accumulate(Sources::Detail detail) {
   std::ranges::fill(forcing_, 0.0);
   for (Work& work : work_) {
     for (const Term& term : work.terms) {
-      work.sources.evaluate(parents_[term.hat], parents_[term.bar], detail, 1, scratch_[0]);
+      work.sources->evaluate(parents_[term.hat], parents_[term.bar], detail, 1, scratch_[0]);
       for (const Target& target : term.targets) {
         add_multiple(target.weight, scratch_[0], forcing_reduction_->block_size(target.slot),
                      forcing_.data() + forcing_reduction_->start(target.slot));
@@ -156,8 +161,8 @@ void System::rate(double t, const double* state, double* result) {
     const Term& term = work.terms.front();
     const Target target = term.targets.front();
     const Column& column = columns_[parents_.size() + target.slot];
-    work.sources.evaluate(parents_[term.hat], parents_[term.bar], Sources::Detail::rates,
-                          target.weight, scratch_[0]);
+    work.sources->evaluate(parents_[term.hat], parents_[term.bar], Sources::Detail::rates,
+                           target.weight, scratch_[0]);
     apply(column, scratch_[0]);
   }
 }
@@ -166,7 +171,7 @@ double System::source_operations() const {
   double sum = 0;
   for (const Work& work : work_) {
     const linear::Layout layout = slice_.layout(work.triple.daughter);
-    sum += count(work.terms) * work.sources.operations({layout.nodes, layout.exterior_nodes});
+    sum += count(work.terms) * work.sources->operations({layout.nodes, layout.exterior_nodes});
   }
   return sum;
 }
@@ -208,7 +213,7 @@ Vector System::initial_state() {
       for (const Term& term : work.terms) {
         const auto how =
             plan_->convention(slice_.history(), columns_[term.hat].id, columns_[term.bar].id);
-        const Vector part = solver.solve(how, work.sources, equations(work.triple.daughter),
+        const Vector part = solver.solve(how, *work.sources, equations(work.triple.daughter),
                                          starts[term.hat], starts[term.bar]);
         for (const Target& target : term.targets) {
           daughters.segment(state_reduction_->start(target.slot), part.size()) +=

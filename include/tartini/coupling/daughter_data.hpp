@@ -35,7 +35,7 @@ struct StartingParent {
 class DaughterData {
  public:
   /// The daughter's state that belongs to one pair of parents, without the angular factor.
-  Vector solve(Convention how, Sources& sources, linear::Operator& daughter,
+  Vector solve(Convention how, Coupler& sources, linear::Operator& daughter,
                const StartingParent& hat, const StartingParent& bar);
   /// Whether the last call met a resonance.
   [[nodiscard]] bool was_resonant() const { return was_resonant_; }

@@ -2,8 +2,8 @@
 
 #include <map>
 
+#include "tartini/coupling/coupler.hpp"
 #include "tartini/coupling/null_kernel.hpp"
-#include "tartini/coupling/parent.hpp"
 #include "tartini/coupling/point_kernel.hpp"
 
 namespace tartini::coupling {
@@ -48,22 +48,13 @@ class QuadraticMetric {
 
 /// The forcing of a daughter by two parents, without its angular factor: sources inside and
 /// outside the star, offsets at its surface, and the terms of the strain.
-class Sources {
+class Sources final : public Coupler {
  public:
   Sources(Workspace& workspace, const Triple& triple);
 
-  /// Tells two parents which of their jets `evaluate` will need.
-  void announce(Parent& hat, Parent& bar) const;
-
-  enum class Detail {
-    rates,       ///< what the evolution needs
-    everything,  ///< also what diagnostics and initial data need
-  };
-  /// Writes the forcing times a weight, in the daughter's ForcingLayout, for parents that have been
-  /// updated. What the detail leaves out is undefined.
-  void evaluate(Parent& hat, Parent& bar, Detail detail, double weight, double* forcing);
-  /// The floating-point operations of the rates on the two grids.
-  [[nodiscard]] int operations(const linear::Resolution& nodes) const {
+  void announce(Parent& hat, Parent& bar) const override;
+  void evaluate(Parent& hat, Parent& bar, Detail detail, double weight, double* forcing) override;
+  [[nodiscard]] int operations(const linear::Resolution& nodes) const override {
     return rates_.operations() * nodes.interior + wave_.operations() * nodes.exterior;
   }
 

@@ -72,7 +72,7 @@ class System {
   };
   struct Work {
     Triple triple;
-    coupling::Sources sources;
+    std::unique_ptr<coupling::Coupler> sources;
     std::vector<Term> terms;
   };
 
