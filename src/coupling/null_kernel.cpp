@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "tartini/support/prefetch.hpp"
+
 namespace tartini::coupling {
 namespace {
 
@@ -65,6 +67,7 @@ NullKernel::NullKernel(const Table& table, const Triple& triple,
         }
       }
       degree_ = std::max(degree_, count(sum) - 1);
+      degrees_.push_back(static_cast<std::int8_t>(count(sum) - 1));
     }
     ends_.push_back(count(products_));
   }
@@ -76,37 +79,44 @@ NullKernel::NullKernel(const Table& table, const Triple& triple,
   }
 }
 
+void NullKernel::prefetch() const {
+  tartini::prefetch(ends_);
+  tartini::prefetch(products_);
+  tartini::prefetch(degrees_);
+  tartini::prefetch(std::span(polynomials_[0], polynomials_[degree_ + 1]));
+}
+
 std::array<double, 4> NullKernel::variables(double sigma) const {
   return {sigma, n_[0] + 3 * sigma, n_[1] + 3 * sigma, n_[2] + 3 * sigma};
 }
 
-TARTINI_KERNEL void NullKernel::at_point(double sigma, const NullJets::Values& hat,
-                                         const NullJets::Values& bar, double* result) {
-  if (sigma != point_) {
-    point_ = sigma;
-    if (values_.stride() == 0) {
-      values_ = Rows(1, count(products_));
+TARTINI_KERNEL void NullKernel::coefficients_at(double sigma, Coefficients& values) const {
+  values.resize(std::max(count(values), polynomials_.stride()));
+  double denominator = 1;
+  for (int v = 0; v < count(denominator_); ++v) {
+    for (int k = 0; k < denominator_.at(v); ++k) {
+      denominator *= variables(sigma).at(v);
     }
-    double denominator = 1;
-    for (int v = 0; v < count(denominator_); ++v) {
-      for (int k = 0; k < denominator_.at(v); ++k) {
-        denominator *= variables(sigma).at(v);
-      }
-    }
-    for_each_block<8>(polynomials_.stride(), [&]<int width>(int offset) {
-      Block<width> sum;
-      for (int k = degree_; k >= 0; --k) {
-        for (int i = 0; i < width; ++i) {
-          sum[i] = sum[i] * sigma + polynomials_[k][offset + i];
-        }
-      }
-      for (int i = 0; i < width; ++i) {
-        values_[0][offset + i] = sum[i] * (1 / denominator);
-      }
-    });
   }
+  double* result = values.data();
+  for_each_block<8>(polynomials_.stride(), [&]<int width>(int offset) {
+    Block<width> sum;
+    for (int k = degree_; k >= 0; --k) {
+      for (int i = 0; i < width; ++i) {
+        sum[i] = sum[i] * sigma + polynomials_[k][offset + i];
+      }
+    }
+    for (int i = 0; i < width; ++i) {
+      result[offset + i] = sum[i] * (1 / denominator);
+    }
+  });
+}
+
+TARTINI_KERNEL void NullKernel::sum_at_point(const Coefficients& values,
+                                             const NullJets::Values& hat,
+                                             const NullJets::Values& bar, double* result) const {
   const auto term = [&](int p) {
-    return values_[0][p] *
+    return values[p] *
            (hat[products_[p].hat + NullJets::highest] * bar[products_[p].bar + NullJets::highest]);
   };
   for (int output = 0, p = 0; output < count(ends_); ++output) {
@@ -120,56 +130,79 @@ TARTINI_KERNEL void NullKernel::at_point(double sigma, const NullJets::Values& h
   }
 }
 
-TARTINI_KERNEL void NullKernel::on_grid(const linear::Exterior& exterior, const NullJets& hat,
-                                        const NullJets& bar, double factor, double* result) {
-  const bool is_stale = version_ != exterior.version();
-  if (version_ == 0) {
-    values_ = Rows(count(products_), exterior.size());
+void NullKernel::at_point(double sigma, const NullJets::Values& hat, const NullJets::Values& bar,
+                          double* result) {
+  if (sigma != point_) {
+    point_ = sigma;
+    coefficients_at(sigma, values_);
   }
-  version_ = exterior.version();
+  sum_at_point(values_, hat, bar, result);
+}
+
+TARTINI_KERNEL void NullKernel::coefficients_on(const linear::Exterior& exterior,
+                                                Coefficients& values) const {
+  const int stride = padded(exterior.size());
+  values.resize(std::max(count(values), count(products_) * stride));
   const double diameter = 2 * exterior.mass();
-  for_each_block<8>(values_.stride(), [&]<int width>(int offset) {
-    if (is_stale) {
-      Block<width> sigma;
-      Block<width> scale;
-      for (int i = 0; i < width; ++i) {
-        sigma[i] = diameter * exterior[linear::Exterior::y][offset + i];
-        scale[i] = 1;
-      }
-      for (int mode = 0; mode < count(n_); ++mode) {  // a regular source has no pole in sigma
-        for (int k = 0; k < denominator_.at(mode + 1); ++k) {
-          for (int i = 0; i < width; ++i) {
-            scale[i] *= n_[mode] + 3 * sigma[i];
-          }
-        }
-      }
-      for (int i = 0; i < width; ++i) {
-        scale[i] = 1 / scale[i];
-      }
-      for (int p = 0; p < count(products_); ++p) {
-        Block<width> sum;
-        for (int k = degree_; k >= 0; --k) {
-          for (int i = 0; i < width; ++i) {
-            sum[i] = sum[i] * sigma[i] + polynomials_[k][p];
-          }
-        }
+  for_each_block<8>(stride, [&]<int width>(int offset) {
+    Block<width> sigma;
+    Block<width> scale;
+    for (int i = 0; i < width; ++i) {
+      sigma[i] = diameter * exterior[linear::Exterior::y][offset + i];
+      scale[i] = 1;
+    }
+    for (int mode = 0; mode < count(n_); ++mode) {  // a regular source has no pole in sigma
+      for (int k = 0; k < denominator_.at(mode + 1); ++k) {
         for (int i = 0; i < width; ++i) {
-          values_[p][offset + i] = sum[i] * scale[i];
+          scale[i] *= n_[mode] + 3 * sigma[i];
         }
       }
     }
+    for (int i = 0; i < width; ++i) {
+      scale[i] = 1 / scale[i];
+    }
+    for (int p = 0; p < count(products_); ++p) {
+      Block<width> sum;
+      for (int k = degrees_[p]; k >= 0; --k) {
+        for (int i = 0; i < width; ++i) {
+          sum[i] = sum[i] * sigma[i] + polynomials_[k][p];
+        }
+      }
+      double* result = values.data() + p * stride + offset;
+      for (int i = 0; i < width; ++i) {
+        result[i] = sum[i] * scale[i];
+      }
+    }
+  });
+}
+
+TARTINI_KERNEL void NullKernel::sum_on_grid(const Coefficients& values, const NullJets& hat,
+                                            const NullJets& bar, double factor,
+                                            double* result) const {
+  const int stride = hat.rows.stride();
+  for_each_block<8>(stride, [&]<int width>(int offset) {
     Block<width> sum;
     for (int p = 0; p < count(products_); ++p) {
+      const double* coefficient = values.data() + p * stride + offset;
       const double* a = hat[products_[p].hat] + offset;
       const double* b = bar[products_[p].bar] + offset;
       for (int i = 0; i < width; ++i) {
-        sum[i] += values_[p][offset + i] * a[i] * b[i];
+        sum[i] += coefficient[i] * a[i] * b[i];
       }
     }
     for (int i = 0; i < width; ++i) {
       result[offset + i] = factor * sum[i];
     }
   });
+}
+
+void NullKernel::on_grid(const linear::Exterior& exterior, const NullJets& hat, const NullJets& bar,
+                         double factor, double* result) {
+  if (version_ != exterior.version()) {
+    version_ = exterior.version();
+    coefficients_on(exterior, values_);
+  }
+  sum_on_grid(values_, hat, bar, factor, result);
 }
 
 }  // namespace tartini::coupling

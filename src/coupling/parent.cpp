@@ -6,15 +6,6 @@ namespace {
 using background::Quantity;
 using linear::Field;
 
-constexpr int density_row = InteriorJets::index(Field::drho);
-
-Field field_of(int row) { return static_cast<Field>(row / InteriorJets::depth); }
-
-int class_of(const linear::Layout& layout, int row) {
-  return layout.class_of(field_of(row)) - row % InteriorJets::depth;
-}
-
-/// The density perturbation is not smooth enough to interpolate, so it is formed on each grid.
 void add_density(const Domain& domain, InteriorJets& jets) {
   const double* w = domain.background()[Quantity::w];
   const double* rho_1 = domain.background()[Quantity::rho_1];
@@ -61,7 +52,19 @@ void Parent::require(const Domain& domain, const JetSet& jets) {
           View{&domain, &transfers_->between(home, domain), {}, InteriorJets(domain.size())});
     }
     views_.at(&domain).wanted |= all;
+  } else {
+    wanted_at_home_ |= jets;
   }
+}
+
+int Parent::class_of_row(int row) const {
+  return equations_->layout().class_of(static_cast<Field>(row / InteriorJets::depth)) -
+         row % InteriorJets::depth;
+}
+
+const Parent::View* Parent::view(const Domain& domain) const {
+  const auto found = views_.find(&domain);
+  return found == views_.end() ? nullptr : &found->second;
 }
 
 TARTINI_KERNEL void Parent::update(const double* state) {
@@ -70,23 +73,28 @@ TARTINI_KERNEL void Parent::update(const double* state) {
     return;
   }
   const Domain& home = equations_->domain();
-  const linear::Layout& layout = equations_->layout();
   equations_->fields(state, own_);
   if (wanted_[density_row]) {
     add_density(home, own_);
   }
+  for (int primes = 1; primes < InteriorJets::depth; ++primes) {
+    std::array<Domain::Primed, linear::interior_field_count> fields;
+    int size = 0;
+    for (int row = primes; row < InteriorJets::size; row += InteriorJets::depth) {
+      if (wanted_[row]) {
+        fields[size++] = {class_of_row(row - 1), own_.rows[row - 1], own_.rows[row]};
+      }
+    }
+    home.primes(std::span(fields).first(size));
+  }
   const int n = own_.rows.stride();
-  for (int row = 0; row < InteriorJets::size; ++row) {
-    if (!wanted_[row]) {
-      continue;
-    }
-    if (row % InteriorJets::depth > 0) {
-      home.prime(class_of(layout, row - 1), own_.rows[row - 1], own_.rows[row]);
-    }
-    const double* down = home.envelope(-class_of(layout, row));
-    TARTINI_INDEPENDENT
-    for (int i = 0; i < n; ++i) {
-      reduced_.rows[row][i] = own_.rows[row][i] * down[i];
+  for (int row = 0; row < InteriorJets::size && has_views(); ++row) {
+    if (wanted_[row]) {
+      const double* down = home.envelope(-class_of_row(row));
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < n; ++i) {
+        reduced_.rows[row][i] = own_.rows[row][i] * down[i];
+      }
     }
   }
   for (auto& [domain, view] : views_) {
@@ -101,7 +109,7 @@ TARTINI_KERNEL void Parent::interpolate(View& view) {
   int rows = 0;
   for (int row = 0; row < InteriorJets::size; ++row) {
     if (view.wanted[row] && row != density_row) {
-      classes[rows] = class_of(equations_->layout(), row);
+      classes[rows] = class_of_row(row);
       operands[rows++] = {reduced_.rows[row], view.jets.rows[row]};
     }
   }

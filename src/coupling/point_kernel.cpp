@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tartini/support/registers.hpp"
+
 namespace tartini::coupling {
 
 int Monomials::row_of(Step step) {
@@ -64,6 +66,31 @@ TARTINI_KERNEL void Monomials::evaluate() {
   }
 }
 
+void Monomials::evaluate_block(const background::Sampler& star, double v_dot, int node,
+                               Scratch& rows) const {
+  rows.resize(std::max(count(rows), size() * lanes));
+  with_registers([&]<typename R>(R) {
+    const typename R::Type zero{};
+    for (int i = 0; i < lanes; i += R::width) {
+      const auto row = [first = rows.data() + i](auto k) {
+        return first + static_cast<int>(k) * lanes;
+      };
+      for (int q = 0; q <= static_cast<int>(Variable::A_1); ++q) {
+        R::at(row(q)) = R::at(star[static_cast<background::Quantity>(q)] + node + i);
+      }
+      R::at(row(Variable::v_dot)) = zero + v_dot;
+      int next = variables;
+      for (const auto& [left, right] : steps_) {
+        if (left != reciprocal) {
+          R::at(row(next++)) = R::at(row(left)) * R::at(row(right));
+        } else {
+          R::at(row(next++)) = right == reciprocal ? zero + 1 : 1 / R::at(row(right));
+        }
+      }
+    }
+  });
+}
+
 PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<const Output> outputs,
                          RowOfJet row_of, Monomials& monomials)
     : monomials_(&monomials) {
@@ -81,11 +108,6 @@ PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<con
         total.sum += value;
         total.size += std::abs(value);
       }
-      std::erase_if(totals,
-                    [](const auto& t) { return std::abs(t.second.sum) <= 1e-17L * t.second.size; });
-      if (totals.empty()) {
-        continue;
-      }
       ++sums_.back().pairs;
       pairs_.push_back({static_cast<std::uint16_t>(row_of(product.hat)),
                         static_cast<std::uint16_t>(row_of(product.bar)),
@@ -93,13 +115,26 @@ PointKernel::PointKernel(const Table& table, const Triple& triple, std::span<con
       // In the table's order, not the rows': the sum must not depend on what else a rank holds.
       for (const Term& term : table.terms_of(product)) {
         if (auto total = totals.extract(monomials.add(table.monomials[term.monomial]))) {
-          coefficients_.push_back(static_cast<double>(total.mapped().sum));
+          // One that cancels stays as a zero, so that all triples of a channel have the same terms.
+          const auto [sum, size] = total.mapped();
+          coefficients_.push_back(std::abs(sum) <= 1e-17L * size ? 0 : static_cast<double>(sum));
           rows_.push_back(static_cast<std::uint16_t>(total.key()));
         }
       }
     }
   }
   coefficients_.shrink_to_fit();
+}
+
+int PointKernel::operations() const {
+  int total = 0;
+  auto left = coefficients();
+  for (const Pair pair : pairs_) {
+    const auto terms = static_cast<int>(pair.terms - std::ranges::count(left.first(pair.terms), 0));
+    total += terms > 0 ? 2 * terms + 2 : 0;
+    left = left.subspan(pair.terms);
+  }
+  return total;
 }
 
 TARTINI_KERNEL void PointKernel::evaluate(const Rows& hat, const Rows& bar, int first, int length,

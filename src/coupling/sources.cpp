@@ -31,10 +31,6 @@ TARTINI_KERNEL void multiply_by(double factor, double* values, int length) {
   }
 }
 
-/// The number of jumps that a surface kernel may write: five fields, and the compression with its
-/// rate.
-constexpr int most_jumps = static_cast<int>(Scalar::compression_rate) + 1;
-
 }  // namespace
 
 Monomials& Workspace::monomials(const Domain& domain) {
@@ -66,10 +62,14 @@ QuadraticMetric::QuadraticMetric(const Triple& triple)
 
 linear::NullMetric QuadraticMetric::at(double mass, double r, const NullJets::Values& hat,
                                        const NullJets::Values& bar) {
+  Outputs outputs{};
+  kernel_.at_point(2 * mass / r, oriented_.swapped ? bar : hat, oriented_.swapped ? hat : bar,
+                   outputs.data());
+  return from_outputs(mass, r, outputs);
+}
+
+linear::NullMetric QuadraticMetric::from_outputs(double mass, double r, Outputs v) const {
   const double unit = 2 * mass;
-  std::array<double, 6> v{};
-  kernel_.at_point(unit / r, oriented_.swapped ? bar : hat, oriented_.swapped ? hat : bar,
-                   v.data());
   for (double& value : v) {
     value *= oriented_.sign;
   }
@@ -93,10 +93,10 @@ Sources::Sources(Workspace& workspace, const Triple& triple)
       layout_(workspace.slice().layout(triple.daughter)),
       wave_(null_kernel(generated::exterior_source(), oriented_, {"wave"})),
       memory_(null_kernel(generated::strain_terms(), oriented_, {"memory_rate"})),
-      strain_(null_kernel(generated::strain_terms(), oriented_, {"local", "news"})),
-      metric_(oriented_.triple) {
+      strain_(null_kernel(generated::strain_terms(), oriented_, {"local", "news"})) {
   if (workspace.slice().has_star()) {
     build_interior(oriented_.triple);
+    metric_.emplace(oriented_.triple);
   }
 }
 
@@ -149,26 +149,24 @@ void Sources::announce(Parent& hat, Parent& bar) const {
 
 /// Where the density is not analytic at the surface, the operator's numerical derivative of each
 /// field is off by that of the field's known rough part. This takes the difference out.
-void Sources::add_rough_correction(const Domain& domain, const Rows& first, const Rows& second,
-                                   double* forcing) {
+TARTINI_KERNEL void Sources::correct_roughness(const Domain& domain, double* parts,
+                                               double* forcing) const {
   const int n = layout_.stride;
-  thread_local Rows scratch;
-  if (scratch.stride() != n) {
-    scratch = Rows(8, n);
-  }
-  rough_.evaluate(first, second, 0, n, scratch[0]);
+  double* in_class = parts + (rough_rows - 2) * n;
+  double* prime = in_class + n;
   const double* b = domain.background()[Quantity::b];
   const double slope = domain.grid().has_centre() ? 2 : 0;
   const auto correct = [&](int part, int field_class, std::initializer_list<int> rows) {
     // The factor x^2 puts the rough part into its field's class.
-    const double* value = scratch[2 * part];
-    const double* exact = scratch[2 * part + 1];
+    const double* value = parts + 2 * part * n;
+    const double* exact = value + n;
     const double* x = domain.envelope(1);
-    std::transform(value, value + n, domain.envelope(2), scratch[6], std::multiplies{});
-    domain.prime(field_class, scratch[6], scratch[7]);
+    std::transform(value, value + n, domain.envelope(2), in_class, std::multiplies{});
+    domain.prime(field_class, in_class, prime);
     for (const int row : rows) {
+      TARTINI_INDEPENDENT
       for (int i = 0; i < n; ++i) {
-        forcing[row + i] -= scratch[7][i] - x[i] * (x[i] * exact[i] + slope * value[i] / b[i]);
+        forcing[row + i] -= prime[i] - x[i] * (x[i] * exact[i] + slope * value[i] / b[i]);
       }
     }
   };
@@ -192,7 +190,12 @@ void Sources::add_interior(const Domain& domain, const Rows& first, const Rows& 
     std::fill_n(forcing + layout_[PolarRow::constraint_K], layout_.stride, 0.0);
   }
   if (!rough_.pairs().empty()) {
-    add_rough_correction(domain, first, second, forcing);
+    thread_local Rows parts;
+    if (parts.stride() != layout_.stride) {
+      parts = Rows(rough_rows, layout_.stride);
+    }
+    rough_.evaluate(first, second, 0, layout_.stride, parts[0]);
+    correct_roughness(domain, parts[0], forcing);
   }
   const int last_block = layout_.stride - lanes;
   std::array<double, std::size_t{most_jumps} * lanes> jumps{};
@@ -223,11 +226,11 @@ void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double weight, d
     forcing[layout_[Scalar::news]] = scale * far[1] / (2 * exterior.mass());
   }
 
-  if (slice.has_star()) {
+  if (metric_) {
     const Domain& domain = slice.domain(daughter);
     add_interior(domain, first.on(domain).rows, second.on(domain).rows, detail, forcing);
-    const auto outside = metric_.at(exterior.mass(), exterior.radius(), first.outside().surface,
-                                    second.outside().surface);
+    const auto outside = metric_->at(exterior.mass(), exterior.radius(), first.outside().surface,
+                                     second.outside().surface);
     const linear::SurfaceFields quadratic = linear::in_frame(daughter, outside, slice.v_dot());
     for (int k = 0; k < count(quadratic); ++k) {
       forcing[layout_[Scalar::offsets] + k] -= quadratic.at(k);

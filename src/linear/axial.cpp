@@ -1,6 +1,6 @@
 // The axial equations, l >= 2. delta and lambda propagate, and Pi and beta follow the fluid.
 
-#include "tartini/linear/operator.hpp"
+#include "tartini/linear/batch_operator.hpp"
 
 namespace tartini::linear {
 namespace {
@@ -26,15 +26,34 @@ double Pi_prime(const AxialState& u, const Point& b, double L, double over_r, in
          4 * b.W * u.Pi[i];
 }
 
-class Axial final : public Operator {
+class Axial final : public BatchOperator {
  public:
-  Axial(Slice& slice, Multipole mode) : Operator(slice, mode) {}
+  Axial(Slice& slice, Multipole mode) : BatchOperator(slice, mode) {}
 
  protected:
-  double interior_rate(const double* state, const double* forcing, const SurfaceFields& mismatch,
-                       double* result) override {
-    const AxialFields<double> rate(result, layout());
-    bulk_rate(domain(), AxialState(state, layout()), forcing, rate);
+  /// The slopes are the primes of delta, lambda and Pi.
+  void interior_slopes(const Layout& at, Members members) override {
+    Collected<Domain::Primed, 3> fields;
+    for (const Member& member : members) {
+      const AxialState u(member.state, at);
+      fields.push_back({0, u.delta, slope(member, 0)});
+      fields.push_back({1, u.lambda, slope(member, 1)});
+      fields.push_back({at.class_of(Field::Pi), u.Pi, slope(member, 2)});
+    }
+    domain().primes(std::span(fields.data(), fields.size()));
+  }
+
+  [[nodiscard]] std::optional<int> kept_prime(Field field) const override {
+    if (field == Field::beta) {
+      return {};
+    }
+    return static_cast<int>(field) - static_cast<int>(Field::delta);
+  }
+
+  double rate_from_slopes(const Layout& at, const Member& member, const SurfaceFields& mismatch,
+                          double* result) override {
+    const AxialFields<double> rate(result, at);
+    bulk_rate(domain(), at, member, result);
     const int last = layout().nodes - 1;
     const double penalty =
         slice().history().surface_lapse * (mismatch[0] - mismatch[1]) / (2 * surface_cell());
@@ -59,8 +78,9 @@ class Axial final : public Operator {
     }
   }
 
-  [[nodiscard]] SurfaceFields surface_fields(const double* state) const override {
-    const AxialState u(state + layout().nodes - 1, layout());
+  [[nodiscard]] SurfaceFields fields_at_surface(const Layout& at,
+                                                const double* state) const override {
+    const AxialState u(state + layout().nodes - 1, at);
     return {*u.delta, *u.lambda, *u.Pi};
   }
 
@@ -83,16 +103,16 @@ class Axial final : public Operator {
   }
 
  private:
-  TARTINI_KERNEL void bulk_rate(const Domain& inside, const AxialState u, const double* forcing,
-                                const AxialFields<double> rate) {
-    double* delta_1 = scratch(0);
-    double* lambda_1 = scratch(1);
-    double* Pi_1 = scratch(2);
-    inside.primes({{0, u.delta, delta_1},
-                   {1, u.lambda, lambda_1},
-                   {layout().class_of(Field::Pi), u.Pi, Pi_1}});
+  TARTINI_KERNEL void bulk_rate(const Domain& inside, const Layout& at, const Member& member,
+                                double* result) {
+    const AxialState u(member.state, at);
+    const AxialFields<double> rate(result, at);
+    const double* forcing = member.forcing;
+    const double* delta_1 = slope(member, 0);
+    const double* lambda_1 = slope(member, 1);
+    const double* Pi_1 = slope(member, 2);
     const ForcingLayout rows = forcing_layout();
-    const int n = inside.size();
+    const int n = at.nodes;
     const double L = mode().L();
     const double speed_over_r = damping();
     const double* over_r = inside.over_r();

@@ -2,7 +2,7 @@
 // and K, P and Q follow ordinary differential equations along the fluid. The paper's equivalent
 // system for (chi, K, psi) has growing modes at the surface when it is discretised in the same way.
 
-#include "tartini/linear/operator.hpp"
+#include "tartini/linear/batch_operator.hpp"
 
 namespace tartini::linear {
 namespace {
@@ -53,16 +53,31 @@ double Q_prime(const PolarState& u, const Point& b, const Barrier& barrier, doub
          16 * pi * b.U * b.w * u.alpha[i] - 8 * pi * drho;
 }
 
-class Polar final : public Operator {
+/// The rows of slopes. The filter's are its rates of removal, per proper time.
+enum PolarSlope : int {
+  g_row,
+  g_1_row,
+  K_uu_row,
+  K_uu_1_row,
+  psi_1_row,
+  K_1_row,
+  P_1_row,
+  f_alpha_row,
+  f_alpha_1_row,
+  f_g_row,
+  x_g_row
+};
+
+class Polar final : public BatchOperator {
  public:
-  Polar(Slice& slice, Multipole mode) : Operator(slice, mode) {}
+  Polar(Slice& slice, Multipole mode) : BatchOperator(slice, mode) {}
 
   void fields(const double* state, InteriorJets& jets) override {
     Operator::fields(state, jets);
     const PolarState u(state, layout());
     const Domain& inside = domain();
     inside.prime(0, u.alpha, jets(Field::g));
-    complete_velocity(inside, u, jets(Field::g));
+    complete_velocity(inside, u, inside.size(), jets(Field::g));
     const double* c2 = inside.background()[Quantity::c2];
     const double* nu = inside.background()[Quantity::nu];
     for (int i = 0; i < inside.size(); ++i) {
@@ -71,12 +86,30 @@ class Polar final : public Operator {
   }
 
  protected:
-  double interior_rate(const double* state, const double* forcing, const SurfaceFields& mismatch,
-                       double* result) override {
-    const PolarState u(state, layout());
-    const PolarFields<double> rate(result, layout());
+  void interior_slopes(const Layout& at, Members members) override {
+    bulk_slopes(domain(), at, members);
+  }
+
+  [[nodiscard]] std::optional<int> kept_prime(Field field) const override {
+    switch (field) {
+      case Field::psi:
+        return psi_1_row;
+      case Field::K:
+        return K_1_row;
+      case Field::P:
+        return P_1_row;
+      default:
+        return {};
+    }
+  }
+
+  double rate_from_slopes(const Layout& at, const Member& member, const SurfaceFields& mismatch,
+                          double* result) override {
+    const PolarState u(member.state, at);
+    const PolarFields<double> rate(result, at);
+    const double* forcing = member.forcing;
     const Domain& inside = domain();
-    bulk_rate(inside, u, forcing, rate);
+    bulk_rate(inside, at, member, result);
 
     const int last = inside.size() - 1;
     const Point b = inside.background().surface();
@@ -106,7 +139,7 @@ class Polar final : public Operator {
     double* P_1 = scratch(2);
     double* Q_1 = scratch(3);
     inside.primes({{0, u.alpha, g}, {0, u.K, K_1}, {0, u.P, P_1}, {-1, u.Q, Q_1}});
-    complete_velocity(inside, u, g);
+    complete_velocity(inside, u, n, g);
     residuals.constraints.resize(Eigen::Index{3} * n);
     for (int i = 0; i < n; ++i) {
       const auto source = [&](PolarRow row) { return forcing[forcing_layout()[row] + i]; };
@@ -123,8 +156,9 @@ class Polar final : public Operator {
     }
   }
 
-  [[nodiscard]] SurfaceFields surface_fields(const double* state) const override {
-    const PolarState u(state + layout().nodes - 1, layout());
+  [[nodiscard]] SurfaceFields fields_at_surface(const Layout& at,
+                                                const double* state) const override {
+    const PolarState u(state + layout().nodes - 1, at);
     const double w = domain().background()[Quantity::w][layout().nodes - 1];
     return {*u.phi, *u.psi, *u.K, *u.P, *u.Q - 8 * pi * w * *u.xi};
   }
@@ -137,64 +171,97 @@ class Polar final : public Operator {
 
  private:
   /// Turns alpha' into g = zeta + alpha' - nu alpha.
-  static void complete_velocity(const Domain& inside, const PolarState& u, double* g) {
+  static void complete_velocity(const Domain& inside, const PolarState& u, int n, double* g) {
     const double* nu = inside.background()[Quantity::nu];
-    const int n = inside.size();
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       g[i] += u.zeta[i] - nu[i] * u.alpha[i];
     }
   }
 
-  /// Writes the rates, per proper time, at which the filter removes the upper half of the spectra
-  /// of alpha and g. Without it, aliasing makes the highest fluid modes grow.
-  void filter(const Domain& inside, const PolarState& u, const double* g, double* of_alpha,
-              double* of_g) {
+  /// Writes the rates at which the filter removes the upper half of the spectra of alpha and g.
+  /// Without it, aliasing makes the highest fluid modes grow.
+  void filter(const Domain& inside, const Layout& at, Members members) {
     const Exterior& exterior = slice().exterior();
-    const int n = inside.size();
-    const double strength = 0.03 * n * slice().history().surface_lapse /
+    const double strength = 0.03 * inside.size() * slice().history().surface_lapse /
                             (exterior.radius() * (1 - exterior.globals().edge));
     const double* a = inside.background()[Quantity::a];
-    double* x_g = scratch(10);
     const double* x = inside.envelope(1);
     const double* over_x = inside.envelope(-1);
-    const int stride = padded(n);
-    TARTINI_INDEPENDENT
-    for (int i = 0; i < stride; ++i) {
-      x_g[i] = x[i] * g[i];
+    const int stride = padded(inside.size());
+    Collected<spectral::SmallMatrix::Operand, 2> fields;
+    for (const Member& member : members) {
+      const double* g = slope(member, g_row);
+      double* x_g = slope(member, x_g_row);
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < stride; ++i) {
+        x_g[i] = x[i] * g[i];
+      }
+      fields.push_back({x_g, slope(member, f_g_row)});
+      fields.push_back({member.state + at[Field::alpha], slope(member, f_alpha_row)});
     }
-    inside.high_pass({{x_g, of_g}, {u.alpha, of_alpha}});
+    inside.high_pass(std::span(fields.data(), fields.size()));
+    double* rate = slope(members[0], x_g_row);
     TARTINI_INDEPENDENT
     for (int i = 0; i < stride; ++i) {
-      const double rate = strength / a[i];
-      of_alpha[i] *= rate;
-      of_g[i] *= rate * over_x[i];
+      rate[i] = strength / a[i];
+    }
+    for (const Member& member : members) {
+      double* of_alpha = slope(member, f_alpha_row);
+      double* of_g = slope(member, f_g_row);
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < stride; ++i) {
+        of_alpha[i] *= rate[i];
+        of_g[i] *= rate[i] * over_x[i];
+      }
     }
   }
 
-  TARTINI_KERNEL void bulk_rate(const Domain& inside, const PolarState u, const double* forcing,
-                                const PolarFields<double> rate) {
-    const ForcingLayout rows = forcing_layout();
-    const int n = inside.size();
-    double* g = scratch(0);
-    double* g_1 = scratch(1);
-    double* K_uu = scratch(2);
-    double* K_uu_1 = scratch(3);
-    double* psi_1 = scratch(4);
-    double* K_1 = scratch(5);
-    double* P_1 = scratch(6);
-    double* f_alpha = scratch(7);
-    double* f_alpha_1 = scratch(8);
-    double* f_g = scratch(9);
-    TARTINI_INDEPENDENT
-    for (int i = 0; i < n; ++i) {
-      K_uu[i] = u.phi[i] - 2 * forcing[rows[PolarRow::eta] + i];
+  TARTINI_KERNEL void bulk_slopes(const Domain& inside, const Layout& at, Members members) {
+    const int n = at.nodes;
+    Collected<Domain::Primed, 4> fields;
+    for (const Member& member : members) {
+      const PolarState u(member.state, at);
+      const double* eta = member.forcing + forcing_layout()[PolarRow::eta];
+      double* K_uu = slope(member, K_uu_row);
+      TARTINI_INDEPENDENT
+      for (int i = 0; i < n; ++i) {
+        K_uu[i] = u.phi[i] - 2 * eta[i];
+      }
+      fields.push_back({0, u.alpha, slope(member, g_row)});
+      fields.push_back({0, K_uu, slope(member, K_uu_1_row)});
+      fields.push_back({1, u.psi, slope(member, psi_1_row)});
+      fields.push_back({0, u.K, slope(member, K_1_row)});
     }
-    inside.primes({{0, u.alpha, g}, {0, K_uu, K_uu_1}, {1, u.psi, psi_1}, {0, u.K, K_1}});
-    complete_velocity(inside, u, g);
-    filter(inside, u, g, f_alpha, f_g);
-    inside.primes({{-1, g, g_1}, {0, u.P, P_1}, {0, f_alpha, f_alpha_1}});
+    inside.primes(std::span(fields.data(), fields.size()));
+    fields.clear();
+    for (const Member& member : members) {
+      const PolarState u(member.state, at);
+      complete_velocity(inside, u, n, slope(member, g_row));
+      fields.push_back({-1, slope(member, g_row), slope(member, g_1_row)});
+      fields.push_back({0, u.P, slope(member, P_1_row)});
+      fields.push_back({0, slope(member, f_alpha_row), slope(member, f_alpha_1_row)});
+    }
+    filter(inside, at, members);
+    inside.primes(std::span(fields.data(), fields.size()));
+  }
 
+  TARTINI_KERNEL void bulk_rate(const Domain& inside, const Layout& at, const Member& member,
+                                double* result) {
+    const PolarState u(member.state, at);
+    const PolarFields<double> rate(result, at);
+    const double* forcing = member.forcing;
+    const ForcingLayout rows = forcing_layout();
+    const int n = at.nodes;
+    const double* g = slope(member, g_row);
+    const double* g_1 = slope(member, g_1_row);
+    const double* K_uu_1 = slope(member, K_uu_1_row);
+    const double* psi_1 = slope(member, psi_1_row);
+    const double* K_1 = slope(member, K_1_row);
+    const double* P_1 = slope(member, P_1_row);
+    const double* f_alpha = slope(member, f_alpha_row);
+    const double* f_alpha_1 = slope(member, f_alpha_1_row);
+    const double* f_g = slope(member, f_g_row);
     const double L = mode().L();
     const double speed_over_r = damping();
     const double* over_r = inside.over_r();

@@ -54,7 +54,7 @@ void Domain::set_time(double t) {
   invert(background::Quantity::b, reciprocals_[1]);
 }
 
-TARTINI_KERNEL void Domain::primes(std::span<const Primed> fields) const {
+TARTINI_KERNEL void Domain::few_primes(std::span<const Primed> fields) const {
   // One matrix serves every class: with f = x^c u, f_x = x^c (u_x + c u / x).
   const int n = size();
   const auto is_plain = [&](const Primed& field) {
@@ -93,6 +93,14 @@ TARTINI_KERNEL void Domain::primes(std::span<const Primed> fields) const {
     for (int i = 0; i < stride; ++i) {
       result[i] = (result[i] + power * reduced[i] * over_x[i]) * up[i] * over_b[i];
     }
+  }
+}
+
+void Domain::primes(std::span<const Primed> fields) const {
+  while (!fields.empty()) {
+    const int some = std::min(count(fields), most_primes);
+    few_primes(fields.first(some));
+    fields = fields.subspan(some);
   }
 }
 
@@ -163,17 +171,20 @@ void Slice::set_time(double t) {
   exterior_.set_time(t);
 }
 
-const Domain& Slice::domain(Multipole mode) {
-  const bool whole = phase_ == Phase::whole;
-  const int l = whole ? layout(mode).grid_l() : 0;
-  auto found = domains_.find(l);
-  if (found == domains_.end()) {
-    const int nodes = resolution_.interior;
-    const auto grid = whole ? spectral::Grid::ball(nodes, l) : spectral::Grid::shell(nodes);
-    found = domains_.try_emplace(l, *history_, phase_, grid).first;
+const Domain& Slice::updated_domain(int l) {
+  while (count(grids_) <= l) {
+    grids_.emplace_back();
   }
-  found->second.set_time(time_);
-  return found->second;
+  auto& [time, domain] = grids_[l];
+  if (!domain) {
+    const int nodes = resolution_.interior;
+    domain.emplace(
+        *history_, phase_,
+        phase_ == Phase::whole ? spectral::Grid::ball(nodes, l) : spectral::Grid::shell(nodes));
+  }
+  domain->set_time(time_);
+  time = time_;
+  return *domain;
 }
 
 }  // namespace tartini::linear

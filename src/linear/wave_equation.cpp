@@ -98,17 +98,17 @@ void WaveEquation::update_potential() {
   }
 }
 
-TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double* source,
-                                               double* result) {
+TARTINI_KERNEL MasterValues WaveEquation::rate_from_slopes(int distance, const double* state,
+                                                           const double* slopes,
+                                                           const double* source, double* result) {
   update_potential();
   const Exterior& grid = *exterior_;
-  const int n = grid.size();
+  const int n = distance;
   const double R = grid.radius();
   const double* Z = state;
   const double* A = state + n;
-  double* Z_sigma = scratch_[0];
-  double* A_sigma = scratch_[1];
-  grid.differentiate({{Z, Z_sigma}, {A, A_sigma}});
+  const double* Z_sigma = slopes;
+  const double* A_sigma = slopes + padded(n);
   const auto force = [&](int i) { return potential_[0][i] * Z[i] + source[i]; };
   const auto A_v = [&](int i) {
     return -(grid[Row::y][i] * (grid[Row::sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) *
@@ -120,9 +120,15 @@ TARTINI_KERNEL MasterValues WaveEquation::rate(const double* state, const double
     result[i] = grid[Row::lapse][i] * Z_v + grid[Row::drift][i] * Z_sigma[i];
     result[n + i] = grid[Row::lapse][i] * A_v(i) + grid[Row::drift][i] * A_sigma[i];
   }
-  const int last = n - 1;
+  const int last = grid.size() - 1;
   return {Z[last], A[last] / square(R),
           (A_v(last) + grid[Row::f][last] * force(last) / 4) / square(R)};
+}
+
+MasterValues WaveEquation::rate(const double* state, const double* source, double* result) {
+  const int n = exterior_->size();
+  exterior_->differentiate({{state, scratch_[0]}, {state + n, scratch_[1]}});
+  return rate_from_slopes(n, state, scratch_[0], source, result);
 }
 
 double WaveEquation::inflow() const {

@@ -13,15 +13,25 @@ PetscErrorCode right_hand_side(TS /*stepper*/, PetscReal t, Vec state, Vec rate,
   return VecRestoreArrayWrite(rate, &result);
 }
 
+bool options_name_a_method() {
+  return std::ranges::any_of(std::array{"-ts_type", "-ts_rk_type"}, [](const char* name) {
+    PetscBool is_given = PETSC_FALSE;
+    check_petsc(PetscOptionsHasName(nullptr, nullptr, name, &is_given));
+    return is_given == PETSC_TRUE;
+  });
+}
+
 }  // namespace
 
 Evolution::Evolution(const Communicator& world, const Plan& plan, const Partition& partition,
-                     const linear::History& history, const linear::Resolution& resolution)
+                     const linear::History& history, const linear::Resolution& resolution,
+                     Stepping stepping)
     : world_(world),
       plan_(&plan),
       partition_(&partition),
       history_(&history),
-      resolution_(resolution) {}
+      resolution_(resolution),
+      stepping_(options_name_a_method() ? Stepping::plain : stepping) {}
 
 Evolution::~Evolution() {
   if (std::uncaught_exceptions() == 0) {  // destruction is collective
@@ -56,7 +66,11 @@ void Evolution::adopt(std::unique_ptr<System> system, Vector state) {
   TSAdapt control = nullptr;
   check_petsc(TSGetAdapt(stepper_, &control));
   check_petsc(TSAdaptSetType(control, TSADAPTNONE));
-  check_petsc(TSSetUp(stepper_));
+  if (stepping_ == Stepping::plain) {
+    check_petsc(TSSetUp(stepper_));
+  } else {  // -log_view counts these steps with PETSc's own
+    check_petsc(PetscLogEventRegister("TSStep", TS_CLASSID, &step_event_));
+  }
 }
 
 void Evolution::start() {
@@ -99,6 +113,27 @@ void Evolution::enter(linear::Phase phase, double t) {
   adopt(std::move(next), std::move(state));
 }
 
+void Evolution::take_step() {
+  if (stepping_ == Stepping::plain) {
+    check_petsc(TSStep(stepper_));
+    return;
+  }
+  PetscInt number = 0;
+  PetscReal t = 0;
+  PetscReal h = 0;
+  PetscScalar* values = nullptr;
+  check_petsc(TSGetStepNumber(stepper_, &number));
+  check_petsc(TSGetTime(stepper_, &t));
+  check_petsc(TSGetTimeStep(stepper_, &h));
+  check_petsc(PetscLogEventBegin(step_event_, stepper_, nullptr, nullptr, nullptr));
+  check_petsc(VecGetArray(vector_, &values));
+  system_->step(t, h, values);
+  check_petsc(VecRestoreArray(vector_, &values));
+  check_petsc(PetscLogEventEnd(step_event_, stepper_, nullptr, nullptr, nullptr));
+  check_petsc(TSSetStepNumber(stepper_, number + 1));
+  check_petsc(TSSetTime(stepper_, t + h));
+}
+
 void Evolution::advance(linear::Phase phase, double begin, double end, int steps) {
   if (phase != system_->slice().phase()) {
     enter(phase, begin);
@@ -110,7 +145,7 @@ void Evolution::advance(linear::Phase phase, double begin, double end, int steps
     PetscInt number = 0;
     PetscReal t = 0;
     check_petsc(TSSetTimeStep(stepper_, (end - begin) / steps));
-    check_petsc(TSStep(stepper_));
+    take_step();
     check_petsc(TSGetStepNumber(stepper_, &number));
     check_petsc(TSGetTime(stepper_, &t));
     check_petsc(TSMonitor(stepper_, number, t, vector_));

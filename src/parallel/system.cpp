@@ -4,6 +4,7 @@
 #include <set>
 
 #include "tartini/coupling/daughter_data.hpp"
+#include "tartini/parallel/runge_kutta.hpp"
 
 namespace tartini::parallel {
 namespace {
@@ -22,12 +23,7 @@ TARTINI_KERNEL void add_multiple(double weight, const double* values, int length
 System::System(const Communicator& world, const Plan& plan, const Partition& partition,
                const linear::History& history, linear::Phase phase,
                const linear::Resolution& resolution)
-    : world_(world),
-      plan_(&plan),
-      slice_(history, phase, resolution),
-      workspace_(slice_),
-      is_one_to_one_(plan.is_survey &&
-                     std::ranges::none_of(plan.columns, &Plan::Column::imaginary)) {
+    : world_(world), plan_(&plan), slice_(history, phase, resolution), workspace_(slice_) {
   const std::vector<int> daughters = choose_columns(partition);
   forcing_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) {
     return linear::ForcingLayout(slice_.layout(mode)).size;
@@ -54,7 +50,10 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
     }
   }
   std::ranges::stable_sort(own, {}, [&](const Plan::Coupling* coupling) {
-    return std::pair{slice_.layout(coupling->triple.daughter).grid_l(), coupling->triple.daughter};
+    const auto& [hat, bar, daughter] = coupling->triple;
+    return std::tuple{
+        slice_.layout(daughter).grid_l(), daughter,
+        plan.is_survey ? static_cast<int>(hat.polar()) + static_cast<int>(bar.polar()) : 0};
   });
   for (const Plan::Coupling* coupling : own) {
     add_work(*coupling);
@@ -128,9 +127,22 @@ void System::update_parents(double t, const double* state) {
   }
 }
 
-void System::accumulate(Sources::Detail detail) {
-  std::ranges::fill(forcing_, 0.0);
+void System::accumulate(Sources::Detail detail, bool with_swept) {
+  const auto is_left_out = [&](const Work& work) { return work.is_swept && !with_swept; };
+  if (with_swept || !stepper_->sweep) {
+    std::ranges::fill(forcing_, 0.0);
+  } else {
+    for (const Column* column : stepper_->columns) {
+      if (column->forcing >= 0) {
+        std::fill_n(forcing_.begin() + column->forcing, column->equations->forcing_layout().size,
+                    0.0);
+      }
+    }
+  }
   for (Work& work : work_) {
+    if (is_left_out(work)) {
+      continue;
+    }
     for (const Term& term : work.terms) {
       work.sources->evaluate(parents_[term.hat], parents_[term.bar], detail, 1, scratch_[0]);
       for (const Target& target : term.targets) {
@@ -143,27 +155,73 @@ void System::accumulate(Sources::Detail detail) {
 }
 
 void System::rate(double t, const double* state, double* result) {
-  const auto apply = [&](const Column& column, const double* its_forcing) {
-    column.equations->rate(state + column.state, its_forcing, result + column.state);
-  };
   update_parents(t, state);
-  if (!is_one_to_one_) {
-    accumulate(Sources::Detail::rates);
-    for (const Column& column : columns_) {
-      apply(column, forcing(column));
-    }
-    return;
+  accumulate(Sources::Detail::rates);
+  for (const Column& column : columns_) {
+    column.equations->rate(state + column.state, forcing(column), result + column.state);
   }
-  for (int k = 0; k < count(parents_); ++k) {
-    apply(columns_[k], nullptr);
-  }
+}
+
+void System::prepare_steps() {
+  Stepper& stepper = stepper_.emplace();
+  std::vector<Sweep::Daughter> daughters;
+  std::set<int> swept;  // slots
   for (Work& work : work_) {
-    const Term& term = work.terms.front();
-    const Target target = term.targets.front();
-    const Column& column = columns_[parents_.size() + target.slot];
-    work.sources->evaluate(parents_[term.hat], parents_[term.bar], Sources::Detail::rates,
-                           target.weight, scratch_[0]);
-    apply(column, scratch_[0]);
+    work.is_swept =
+        plan_->is_survey && Sweep::accepts(*work.sources, equations(work.triple.daughter));
+    if (!work.is_swept) {
+      continue;
+    }
+    std::map<int, std::vector<Sweep::Term>> terms;  // of the real and the imaginary part
+    for (const Term& term : work.terms) {
+      for (const Target& target : term.targets) {
+        terms[target.slot].push_back({term.hat, term.bar, target.weight});
+      }
+    }
+    for (const auto& [slot, own] : terms) {
+      swept.insert(slot);
+      daughters.push_back({columns_[parents_.size() + slot].state,
+                           static_cast<const Sources*>(work.sources.get()), own});
+    }
+  }
+  if (!daughters.empty()) {
+    stepper.sweep.emplace(workspace_, parents_, daughters);
+  }
+  int longest = 0;
+  int end = 0;
+  for (int k = 0; k < count(columns_); ++k) {
+    if (!swept.contains(k - count(parents_))) {
+      const int length = columns_[k].equations->layout().size();
+      stepper.columns.push_back(&columns_[k]);
+      longest = std::max(longest, length);
+      end = columns_[k].state + length;
+    }
+  }
+  stepper.trial.resize(end);
+  stepper.sum.resize(end);
+  stepper.rate = Rows(1, longest);
+}
+
+void System::step(double t, double h, double* state) {
+  if (!stepper_) {
+    prepare_steps();
+  }
+  auto& [sweep, columns, trial, sum, rate] = *stepper_;
+  for (int stage = 0; stage < coupling::stages; ++stage) {
+    update_parents(stage_time(t, h, stage), stage == 0 ? state : trial.data());
+    if (sweep) {
+      sweep->record_parents(stage);
+    }
+    accumulate(Sources::Detail::rates, false);
+    for (const Column* column : columns) {
+      const int start = column->state;
+      const StepVectors own{state + start, trial.data() + start, sum.data() + start};
+      column->equations->rate(own.at_stage(stage), forcing(*column), rate[0]);
+      finish_stage(stage, h, rate[0], column->equations->layout().size(), own);
+    }
+  }
+  if (sweep) {
+    sweep->step(t, h, state);
   }
 }
 

@@ -2,16 +2,19 @@
 
 #include <cstring>
 
+#include "tartini/support/registers.hpp"
+
 namespace tartini::spectral {
 namespace {
 
 using Operands = std::span<const SmallMatrix::Operand>;
 
 /// Multiplies `height` registers of rows by `batch` vectors, with all the sums in registers.
-template <typename Register, int height, int batch>
+template <typename R, int height, int batch>
 void multiply_tile(const Rows& transposed, int columns, int row,
                    const SmallMatrix::Operand* operands) {
-  constexpr int width = sizeof(Register) / sizeof(double);
+  using Register = typename R::Type;
+  constexpr int width = R::width;
   Register sum[batch][height];  // std::array would drop the vector attribute
 #pragma GCC unroll 32
   for (int k = 0; k < batch * height; ++k) {
@@ -37,9 +40,9 @@ void multiply_tile(const Rows& transposed, int columns, int row,
   }
 }
 
-template <typename Register, int most_vectors>
+template <typename R, int most_vectors>
 void multiply(const Rows& transposed, int columns, Operands operands) {
-  constexpr int width = sizeof(Register) / sizeof(double);
+  constexpr int width = R::width;
   constexpr int most_registers = 4;
   for (int row = 0, registers = 0; row < transposed.stride(); row += registers * width) {
     registers = next_piece((transposed.stride() - row) / width, most_registers);
@@ -47,51 +50,30 @@ void multiply(const Rows& transposed, int columns, Operands operands) {
       vectors = next_piece(count(operands) - first, most_vectors);
       with_constant<most_registers>(registers, [&]<int height>() {
         with_constant<most_vectors>(vectors, [&]<int batch>() {
-          multiply_tile<Register, height, batch>(transposed, columns, row, &operands[first]);
+          multiply_tile<R, height, batch>(transposed, columns, row, &operands[first]);
         });
       });
     }
   }
 }
 
-// The tile depends on how many registers there are, so each instruction set has its own function.
-#ifdef TARTINI_DISPATCHES
-[[gnu::target("arch=x86-64-v4"), gnu::flatten]] void multiply_avx512(const Rows& transposed,
-                                                                     int columns,
-                                                                     Operands operands) {
-  multiply<double __attribute__((vector_size(64))), 6>(transposed, columns, operands);
-}
-[[gnu::target("arch=x86-64-v3"), gnu::flatten]] void multiply_avx2(const Rows& transposed,
-                                                                   int columns, Operands operands) {
-  multiply<double __attribute__((vector_size(32))), 3>(transposed, columns, operands);
-}
-#endif
-
 }  // namespace
 
 SmallMatrix::SmallMatrix(const Matrix& matrix)
-    : rows_(static_cast<int>(matrix.rows())),
-      columns_(static_cast<int>(matrix.cols())),
-      transposed_(columns_, rows_) {
+    : rows_(static_cast<int>(matrix.rows())), columns_(static_cast<int>(matrix.cols())) {
+  Rows transposed(columns_, rows_);
   for (int j = 0; j < columns_; ++j) {
-    std::copy_n(matrix.col(j).data(), rows_, transposed_[j]);
+    std::copy_n(matrix.col(j).data(), rows_, transposed[j]);
   }
+  transposed_ = std::make_shared<const Rows>(std::move(transposed));
 }
 
 void SmallMatrix::apply(Operands operands) const {
-#ifdef TARTINI_DISPATCHES
-  if (__builtin_cpu_supports("x86-64-v4") != 0) {
-    return multiply_avx512(transposed_, columns_, operands);
-  }
-  if (__builtin_cpu_supports("x86-64-v3") != 0) {
-    return multiply_avx2(transposed_, columns_, operands);
-  }
-#endif
-#ifdef TARTINI_SCALAR
-  multiply<double, 1>(transposed_, columns_, operands);
-#else
-  multiply<double __attribute__((vector_size(16))), 2>(transposed_, columns_, operands);
-#endif
+  with_registers([&]<typename R>(R) {
+    // As many vectors as leave room in the registers for a piece of the matrix.
+    constexpr int most_vectors = R::width == 8 ? 6 : R::width == 4 ? 3 : R::width;
+    multiply<R, most_vectors>(*transposed_, columns_, operands);
+  });
 }
 
 Array SmallMatrix::operator%(const Array& values) const {

@@ -24,6 +24,19 @@ class NullKernel {
   void on_grid(const linear::Exterior& exterior, const NullJets& hat, const NullJets& bar,
                double factor, double* result);
 
+  // The two halves of those, for a caller that keeps the coefficients of the products itself.
+  /// They grow as needed.
+  using Coefficients = AlignedVector;
+  void coefficients_at(double sigma, Coefficients& values) const;
+  void sum_at_point(const Coefficients& values, const NullJets::Values& hat,
+                    const NullJets::Values& bar, double* result) const;
+  void coefficients_on(const linear::Exterior& exterior, Coefficients& values) const;
+  void sum_on_grid(const Coefficients& values, const NullJets& hat, const NullJets& bar,
+                   double factor, double* result) const;
+
+  /// Brings what the kernel reads into the cache.
+  void prefetch() const;
+
   /// The floating-point operations at one point, if the coefficients are new at every second call.
   [[nodiscard]] int operations() const { return count(products_) * (3 + degree_); }
 
@@ -40,9 +53,10 @@ class NullKernel {
   std::vector<int> ends_;             // of the products of each output
   int degree_ = 0;
   std::vector<Factors> products_;
-  Rows polynomials_;  // row k holds the coefficient of sigma^k for each product
+  std::vector<std::int8_t> degrees_;  // of their polynomials, of which degree_ is the highest
+  Rows polynomials_;                  // row k holds the coefficient of sigma^k for each product
   // The coefficients where they were last needed.
-  Rows values_;
+  Coefficients values_;
   double point_ = not_a_number;
   std::uint64_t version_ = 0;
 };

@@ -45,14 +45,27 @@ class Parent {
   /// The announced jets on a grid that has been brought to the current slice.
   const InteriorJets& on(const Domain& domain);
 
+  // What it takes to interpolate the jets elsewhere.
+  /// The density perturbation is not smooth enough to interpolate, so it is formed on each grid.
+  static constexpr int density_row = InteriorJets::index(linear::Field::drho);
+  [[nodiscard]] const JetSet& wanted() const { return wanted_; }
+  [[nodiscard]] const JetSet& wanted_at_home() const { return wanted_at_home_; }
+  [[nodiscard]] const InteriorJets& own() const { return own_; }
+  /// The same over x^class.
+  [[nodiscard]] const InteriorJets& reduced() const { return reduced_; }
+  [[nodiscard]] int class_of_row(int row) const;
+  [[nodiscard]] bool has_views() const { return !views_.empty(); }
+  /// Null for the parent's own grid.
+  [[nodiscard]] const View* view(const Domain& domain) const;
+
  private:
   void interpolate(View& view);
 
   linear::Operator* equations_;
   Transfers* transfers_;
-  JetSet wanted_;
+  JetSet wanted_, wanted_at_home_;
   InteriorJets own_;
-  InteriorJets reduced_;  // own_ over x^class
+  InteriorJets reduced_;
   linear::NullJets outside_;
   std::map<const Domain*, View> views_;
 };

@@ -3,6 +3,7 @@
 #include <map>
 #include <vector>
 
+#include "tartini/background/sampler.hpp"
 #include "tartini/coupling/table.hpp"
 
 namespace tartini::coupling {
@@ -18,6 +19,13 @@ class Monomials {
   /// To be filled, padding included, before each evaluation and after the last `add`.
   double* variable(Variable which);
   void evaluate();
+  /// Room for one vector register of each row.
+  using Scratch = AlignedVector;
+  /// Writes all rows at the register of nodes that starts at `node`, and keeps nothing.
+  void evaluate_block(const background::Sampler& star, double v_dot, int node, Scratch& rows) const;
+  [[nodiscard]] bool is_one(int row) const {
+    return row >= variables && steps_[row - variables].second == reciprocal;
+  }
 
   const double* operator[](int row) const { return values_[row]; }
   [[nodiscard]] int size() const { return variables + count(steps_); }
@@ -61,15 +69,21 @@ class PointKernel {
     std::uint16_t hat, bar, terms;
   };
   [[nodiscard]] const std::vector<Pair>& pairs() const { return pairs_; }
-  /// The floating-point operations at one node.
-  [[nodiscard]] int operations() const { return 2 * count(coefficients_) + 2 * count(pairs_); }
+  /// The floating-point operations at one node, without those of terms that cancel.
+  [[nodiscard]] int operations() const;
 
- private:
+  /// An output, and how many pairs it has.
   struct Sum {
     int destination;
     int pairs;
   };
+  [[nodiscard]] std::span<const Sum> sums() const { return sums_; }
+  /// Of the terms of all pairs, each of which is a coefficient times a row of the monomials.
+  [[nodiscard]] std::span<const double> coefficients() const { return coefficients_; }
+  [[nodiscard]] std::span<const std::uint16_t> rows() const { return rows_; }
+  [[nodiscard]] const Monomials& monomials() const { return *monomials_; }
 
+ private:
   const Monomials* monomials_ = nullptr;
   // Each list is consumed in order by the one before it.
   std::vector<Sum> sums_;

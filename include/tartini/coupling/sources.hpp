@@ -41,6 +41,11 @@ class QuadraticMetric {
   linear::NullMetric at(double mass, double r, const NullJets::Values& hat,
                         const NullJets::Values& bar);
 
+  /// What the kernel writes, for parents in the order of the tables.
+  using Outputs = std::array<double, 6>;
+  [[nodiscard]] const NullKernel& kernel() const { return kernel_; }
+  [[nodiscard]] linear::NullMetric from_outputs(double mass, double r, Outputs v) const;
+
  private:
   Oriented oriented_;
   NullKernel kernel_;
@@ -58,19 +63,28 @@ class Sources final : public Coupler {
     return rates_.operations() * nodes.interior + wave_.operations() * nodes.exterior;
   }
 
+  [[nodiscard]] Multipole daughter() const { return oriented_.triple.daughter; }
+
  private:
+  friend class StagedSources;
+
+  /// The number of jumps that a surface kernel may write: five fields, and the compression with its
+  /// rate.
+  static constexpr int most_jumps = static_cast<int>(linear::Scalar::compression_rate) + 1;
+  /// The outputs of rough_, and two rows of scratch.
+  static constexpr int rough_rows = 8;
+
   void build_interior(const Triple& triple);
   void add_interior(const Domain& domain, const Rows& first, const Rows& second, Detail detail,
                     double* forcing);
-  void add_rough_correction(const Domain& domain, const Rows& first, const Rows& second,
-                            double* forcing);
+  void correct_roughness(const Domain& domain, double* parts, double* forcing) const;
 
   Workspace* workspace_;
   Oriented oriented_;
   linear::ForcingLayout layout_;
   PointKernel rates_, monitors_, jumps_, rough_;
   NullKernel wave_, memory_, strain_;
-  QuadraticMetric metric_;
+  std::optional<QuadraticMetric> metric_;  // at the surface, if there is a star
 };
 
 }  // namespace tartini::coupling

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <map>
+#include <optional>
 
 #include "tartini/background/sampler.hpp"
 #include "tartini/linear/layout.hpp"
@@ -35,7 +37,7 @@ class Domain {
     const double* values;
     double* result;
   };
-  static constexpr int most_primes = 12;
+  static constexpr int most_primes = 12;  ///< that are taken in one pass
   /// Several at once cost much less than one after another.
   void primes(std::span<const Primed> fields) const;
   void primes(std::initializer_list<Primed> fields) const { primes(std::span(fields)); }
@@ -43,12 +45,17 @@ class Domain {
     primes({{field_class, values, result}});
   }
   /// Writes what the filter removes from fields of class 0.
-  void high_pass(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
+  void high_pass(std::span<const spectral::SmallMatrix::Operand> fields) const {
     high_pass_.apply(fields);
+  }
+  void high_pass(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
+    high_pass(std::span(fields));
   }
 
  private:
   static constexpr int widest_class = 3;
+
+  void few_primes(std::span<const Primed> fields) const;
 
   spectral::Grid grid_;
   background::Sampler background_;
@@ -94,8 +101,11 @@ class Exterior {
   [[nodiscard]] Array array(Row row) const { return Eigen::Map<const Array>(rows_[row], size_); }
 
   /// d/d(sigma). Each result needs a padded row.
-  void differentiate(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
+  void differentiate(std::span<const spectral::SmallMatrix::Operand> fields) const {
     fast_derivative_.apply(fields);
+  }
+  void differentiate(std::initializer_list<spectral::SmallMatrix::Operand> fields) const {
+    differentiate(std::span(fields));
   }
   [[nodiscard]] const Matrix& derivative() const { return derivative_; }
   /// The reciprocal of the quadrature weight of the innermost node.
@@ -148,15 +158,25 @@ class Slice {
     return exterior_.globals().advanced_rate / history_->surface_lapse;
   }
   /// The grid of a mode, brought to the slice's time. An excised star has one grid for all modes.
-  const Domain& domain(Multipole mode);
+  const Domain& domain(Multipole mode) {
+    const int l = phase_ == Phase::whole ? layout(mode).grid_l() : 0;
+    return l < count(grids_) && grids_[l].time == time_ ? *grids_[l].domain : updated_domain(l);
+  }
 
  private:
+  struct Timed {
+    double time = not_a_number;
+    std::optional<Domain> domain;
+  };
+
+  const Domain& updated_domain(int l);
+
   const History* history_;
   Phase phase_;
   Resolution resolution_;
   double time_ = 0;
   Exterior exterior_;
-  std::map<int, Domain> domains_;
+  std::deque<Timed> grids_;  // by their l
 };
 
 }  // namespace tartini::linear

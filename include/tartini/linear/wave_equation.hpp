@@ -34,6 +34,10 @@ class WaveEquation {
 
   /// Writes the rates of Z and A, and returns the ingoing values at the innermost node.
   MasterValues rate(const double* state, const double* source, double* result);
+  /// The same from the slopes of Z and A along sigma, which are two padded rows. A follows Z at the
+  /// given distance, which is the number of nodes, or that number padded.
+  MasterValues rate_from_slopes(int distance, const double* state, const double* slopes,
+                                const double* source, double* result);
   /// The speed with which Z leaves the innermost node, per unit of sigma.
   [[nodiscard]] double inflow() const;
 

@@ -9,14 +9,21 @@
 
 namespace tartini::parallel {
 
-/// The modes of a plan at one resolution, as a distributed PETSc vector that a TS steps.
+/// Who takes the steps.
+enum class Stepping {
+  fused,  ///< System::step, unless PETSc's options name a method; the TS keeps time and monitors
+  plain,  ///< the TS, from System::rate, one triple at a time
+};
+
+/// The modes of a plan at one resolution, as a distributed PETSc vector with its TS.
 ///
 /// All member functions that change it are collective.
 class Evolution {
  public:
   /// The arguments must outlive the evolution. It has no state until `start` or `restore`.
   Evolution(const Communicator& world, const Plan& plan, const Partition& partition,
-            const linear::History& history, const linear::Resolution& resolution);
+            const linear::History& history, const linear::Resolution& resolution,
+            Stepping stepping = Stepping::fused);
   ~Evolution();
   Evolution(const Evolution&) = delete;
   Evolution& operator=(const Evolution&) = delete;
@@ -38,6 +45,7 @@ class Evolution {
   [[nodiscard]] std::unique_ptr<System> make_system(linear::Phase phase) const;
   void adopt(std::unique_ptr<System> system, Vector state);
   void enter(linear::Phase phase, double t);
+  void take_step();
   void release();
 
   Communicator world_;
@@ -45,10 +53,12 @@ class Evolution {
   const Partition* partition_;
   const linear::History* history_;
   linear::Resolution resolution_;
+  Stepping stepping_;
   std::unique_ptr<System> system_;
   Vector state_;  // the memory of vector_
   Vec vector_ = nullptr;
   TS stepper_ = nullptr;
+  PetscLogEvent step_event_ = 0;
 };
 
 }  // namespace tartini::parallel

@@ -7,6 +7,7 @@
 
 #include "tartini/coupling/sources.hpp"
 #include "tartini/parallel/reduction.hpp"
+#include "tartini/parallel/sweep.hpp"
 
 namespace tartini::parallel {
 
@@ -48,6 +49,9 @@ class System {
 
   /// Collective.
   void rate(double t, const double* state, double* result);
+  /// Collective. One step of the classical Runge-Kutta method, of length h from t. It equals one
+  /// that is made of four `rate`s but for rounding, and in a survey it is much faster.
+  void step(double t, double h, double* state);
   /// Collective. One entry for each reported column.
   std::vector<Observation> observe(double t, const double* state);
   /// The whole forcing of a daughter at the time of the last observation.
@@ -74,14 +78,23 @@ class System {
     Triple triple;
     std::unique_ptr<coupling::Coupler> sources;
     std::vector<Term> terms;
+    bool is_swept = false;
+  };
+  /// What `step` needs.
+  struct Stepper {
+    std::optional<Sweep> sweep;
+    std::vector<const Column*> columns;  // that the sweep leaves out
+    Vector trial, sum;
+    Rows rate;  // of one column
   };
 
   /// Returns the daughters that this rank owns, and then those to which it only contributes.
   std::vector<int> choose_columns(const Partition& partition);
   void add_work(const Plan::Coupling& coupling);
   void update_parents(double t, const double* state);
-  /// Sums the forcing of every daughter, over the terms and the ranks.
-  void accumulate(coupling::Sources::Detail detail);
+  /// Sums the forcing of the daughters, over the terms and the ranks.
+  void accumulate(coupling::Sources::Detail detail, bool with_swept = true);
+  void prepare_steps();
 
   Communicator world_;
   const Plan* plan_;
@@ -94,12 +107,11 @@ class System {
   std::map<int, int> slots_;  // by id, of a parent in columns_ or of a daughter in the reductions
   std::deque<Work>
       work_;  // by daughter, so that neighbours find its grid and operator in the cache
-  /// Whether each daughter has one term, which then need not leave the cache to be summed.
-  bool is_one_to_one_;
   std::vector<double> forcing_;
   Rows scratch_;  // for one forcing
   std::optional<Reduction> forcing_reduction_, state_reduction_;
   std::vector<Triple> resonances_;
+  std::optional<Stepper> stepper_;  // from the first step on
 };
 
 }  // namespace tartini::parallel

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <span>
 
 #include "tartini/support/arrays.hpp"
@@ -34,7 +35,7 @@ class SmallMatrix {
  private:
   int rows_ = 0;
   int columns_ = 0;
-  Rows transposed_;
+  std::shared_ptr<const Rows> transposed_;  // copies share it, and so its place in the cache
 };
 
 }  // namespace tartini::spectral

@@ -26,6 +26,9 @@ inline constexpr int lanes = 8;
 
 constexpr int padded(int length) { return (length + lanes - 1) / lanes * lanes; }
 
+/// Doubles that start where a vector register can load them.
+using AlignedVector = std::vector<double, boost::alignment::aligned_allocator<double, 64>>;
+
 /// Rows of equal length, each aligned and padded to whole vector registers. Starts as zeros.
 class Rows {
  public:
@@ -45,7 +48,7 @@ class Rows {
 
  private:
   int stride_ = 0;
-  std::vector<double, boost::alignment::aligned_allocator<double, 64>> data_;
+  AlignedVector data_;
 };
 
 /// Values that are meant to stay in registers. Zeroing or copying them as a whole would make the
