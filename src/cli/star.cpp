@@ -35,6 +35,12 @@ io::Json describe_matter(const background::Star& model) {
   return report;
 }
 
+bool is_set_off(const io::Settings& settings) {
+  const io::Section& star = settings["star"];
+  return star.text("model") == "tov" &&
+         (star.real("radial_velocity") != 0 || star.real("pressure_depletion") != 0);
+}
+
 /// Of the star itself, or of the equilibrium from which it is set off.
 io::Json describe_stability(Input input, const io::Settings& settings) {
   if (settings["star"].has("radial_velocity")) {
@@ -117,8 +123,10 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
     if (!fluid->format.empty()) {
       report["eos_format"] = fluid->format;
     }
-    if (fluid->smoothed) {
-      const auto [largest, rho, in_core] = fluid->smoothed->departure(model.centre());
+    if (fluid->smoothed) {  // the family is that of stars at rest, but this is of the star itself
+      const auto own =
+          is_set_off(settings) ? io::FluidInput(settings["eos"], true).smoothed : fluid->smoothed;
+      const auto [largest, rho, in_core] = own->departure(model.centre());
       report.update({{"eos_departure", largest},
                      {"eos_departure_at_g_cm3", rho * units::grams_per_cm3},
                      {"eos_departure_in_core", in_core}});

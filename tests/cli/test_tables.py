@@ -139,6 +139,17 @@ def test_a_resume_refuses_a_changed_table_and_takes_a_moved_one(work):
     assert "eos.checksum" in work.call("run", file, "-o", "out", "--resume", code=2).stderr
 
 
+def test_a_moving_star_reports_the_departure_of_its_replaced_crust(work):
+    def departure(velocity, crust):
+        star = {"model": "tov", "mass": 1.4, "radial_velocity": velocity}
+        eos = {"type": "piecewise", "name": "SLy", "crust": crust}
+        return work.report("star", {"star": star, "eos": eos})["eos_departure"]
+
+    moving = departure(-1e-3, "auto")
+    assert moving == pytest.approx(departure(0.0, "replace"), rel=1e-3)
+    assert moving > 1.2 * departure(0.0, "auto")
+
+
 def test_the_mass_radius_curve_peaks_at_the_maximum_mass(work):
     report = work.report("star", STATIC, "--mass-radius", "curve.csv")
     curve = np.genfromtxt(work.path / "curve.csv", delimiter=",", names=True)
