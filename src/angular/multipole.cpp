@@ -43,11 +43,12 @@ Triple make_triple(Multipole hat, Multipole bar, int l) {
   return {hat, bar, {l, (hat.parity == bar.parity) == even ? Parity::polar : Parity::axial}};
 }
 
-std::vector<Triple> triples(Multipole hat, Multipole bar, bool same_parent) {
+std::vector<Triple> triples(Multipole hat, Multipole bar, bool same_parent, int l_min) {
   std::vector<Triple> allowed;
-  for (int l = std::max(2, std::abs(hat.l - bar.l)); l <= hat.l + bar.l; ++l) {
-    if (!same_parent || l % 2 == 0) {
-      allowed.push_back(make_triple(hat, bar, l));
+  for (int l = std::max(l_min, std::abs(hat.l - bar.l)); l <= hat.l + bar.l; ++l) {
+    const Triple triple = make_triple(hat, bar, l);
+    if ((!same_parent || l % 2 == 0) && (l > 0 || triple.daughter.polar())) {
+      allowed.push_back(triple);
     }
   }
   return allowed;

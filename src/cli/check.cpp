@@ -23,7 +23,7 @@ void check(const Input& input, int ranks, bool as_json) {
   const double seconds = wall_seconds(job, partition);
   const double memory = memory_per_rank(job, partition);
   const linear::Resolution& grids = job.resolutions.front();
-  io::Json report{{"triples", job.plan.couplings.size()},
+  io::Json report{{"triples", job.plan.triples()},
                   {"parents", job.plan.parents.size()},
                   {"columns", job.plan.columns.size()},
                   {"interior_nodes", job.history.segments.front().nodes > 0 ? grids.interior : 0},

@@ -28,6 +28,15 @@ void print_orders(const io::Json& summary) {
   }
 }
 
+void print_charges(const io::Json& summary) {
+  const io::Json::json_pointer mass("/charges/order2/mass");
+  if (summary.contains(mass)) {
+    print(
+        fmt::format("order 2: the mass changes by {:.6e} at the start, and by {:.6e} at the end\n",
+                    summary[mass]["start"].get<double>(), summary[mass]["end"].get<double>()));
+  }
+}
+
 }  // namespace
 
 void print(std::string_view text) {
@@ -72,6 +81,7 @@ void print_findings(const io::Json& summary, const io::Directory& directory) {
     print_report(summary["moments"], false);
   } else if (!is_survey) {
     print_orders(summary);
+    print_charges(summary);
   }
   if (is_number(summary["error_estimate"])) {
     print(fmt::format("estimated error: {:.1e} of the peak{}\n",

@@ -17,14 +17,12 @@ void require_spectrum(const io::Settings& settings, const background::Star& star
                                  "only a static background has modes; remove radial_velocity and "
                                  "pressure_depletion, or give a profile in equilibrium");
   }
-  if (mode.l == 1 || (mode.l == 0 && !mode.polar())) {
-    throw InputError(
-        fmt::format("--l {}: the modes of {} are not available; give l >= 2, or --l 0 --parity "
-                    "polar for radial modes",
-                    mode.l, angular::describe(mode)));
+  if (!mode.radiates() && !mode.polar()) {
+    throw InputError(fmt::format("--l {}: {} has no modes; give l >= 2, or --parity polar", mode.l,
+                                 angular::describe(mode)));
   }
-  if (mode.l == 0 && !star.has_matter()) {
-    throw InputError("--l 0: a black hole has no radial modes; give l >= 2");
+  if (!mode.radiates() && !star.has_matter()) {
+    throw InputError(fmt::format("--l {}: a black hole has no such modes; give l >= 2", mode.l));
   }
   if (mode.polar() && star.incompressible) {
     throw settings["star"].error(

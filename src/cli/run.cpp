@@ -122,9 +122,9 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
   world.on_root([&] {
     // What the folder holds already will be reused or replaced.
     require_room(job, partition, ranks_on_node, directory.free_bytes() + directory.used_bytes());
-    say(fmt::format("{} triple{} on {} rank{}, to u = {:g}", job.plan.couplings.size(),
-                    job.plan.couplings.size() == 1 ? "" : "s", world.size(),
-                    world.size() == 1 ? "" : "s", job.end()));
+    say(fmt::format("{} triple{} on {} rank{}, to u = {:g}", job.plan.triples(),
+                    job.plan.triples() == 1 ? "" : "s", world.size(), world.size() == 1 ? "" : "s",
+                    job.end()));
   });
 
   Runner runner(world, job, partition, directory);

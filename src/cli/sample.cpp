@@ -9,6 +9,7 @@
 #include "tartini/io/points.hpp"
 #include "tartini/io/star_input.hpp"
 #include "tartini/parallel/probe.hpp"
+#include "tartini/parallel/resolution.hpp"
 
 namespace tartini::cli {
 namespace {
@@ -38,6 +39,24 @@ io::Settings extended(Input input, const SamplePoint& latest) {
     }
     end = history.retarded_time(history.end()) + latest.t - history.end();
   }
+}
+
+/// Refines what the input leaves open, because users difference the fields. The probe's filter
+/// costs a quarter of the exterior's nodes, which pulses and kinks cannot spare. Eigenmodes can,
+/// and need shorter steps instead.
+io::Job refined(io::Job job) {
+  io::Settings settings = job.settings;
+  const io::Section& numerics = job.settings["numerics"];
+  const auto is_eigenmode = [](const auto& parent) { return parent.shape.is_complex(); };
+  if (std::ranges::any_of(job.plan.parents, is_eigenmode)) {
+    if (numerics.entries.at("courant").origin.empty()) {
+      settings = io::Settings::parse(settings.to_toml(), numerics.origin, {"numerics.courant=0.3"});
+    }
+  } else if (!numerics.has("exterior_nodes") && !job.plan.is_stationary) {
+    int& nodes = job.resolutions.front().exterior;
+    nodes = std::min(nodes * 4 / 3, parallel::most_exterior_nodes);
+  }
+  return prepare_job(settings, std::move(job));
 }
 
 void require_covered(const io::Job& job, const SamplePoint& point) {
@@ -132,14 +151,18 @@ std::string to_rows(int point, const waveform::Event& event, int highest_order) 
 
 void sample(const Input& input, const io::Path& points_file) {
   const std::vector<SamplePoint> points = io::read_points(points_file);
-  const io::Job job = prepare_job(extended(input, std::ranges::max(points, {}, &SamplePoint::t)));
+  const io::Job job =
+      refined(prepare_job(extended(input, std::ranges::max(points, {}, &SamplePoint::t))));
   for (const SamplePoint& point : points) {
     require_covered(job, point);
   }
   const bool has_second_order = job.settings["second_order"].get<bool>("enabled");
-  say(has_second_order ? "warning: order 2 is right only in its multipoles l >= 2; its l = 0 and 1 "
-                         "are not evolved"
-                       : "second order is not enabled, so its rows hold nan");
+  if (!has_second_order) {
+    say("second order is not enabled, so its rows hold nan");
+  } else if (!job.non_radiative) {
+    say("warning: order 2 is right only in its multipoles l >= 2, since "
+        "second_order.non_radiative is false");
+  }
   const std::vector<waveform::Event> events = evaluate(job, points);
   print(
       "point,order,g_tt,g_tx,g_tth,g_tph,g_xx,g_xth,g_xph,g_thth,g_thph,g_phph,rho,p,u_t,u_x,u_th,"

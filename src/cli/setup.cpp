@@ -46,7 +46,7 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
   job.settings = settings;
   time.blame("end", [&] { return parallel::Sampling{time.real("output_every")}.last(job.end()); });
   if (earlier) {
-    job.plan = modes.plan(job.frequencies);
+    job.plan = modes.plan(job.frequencies, job.non_radiative);
     if (!covers(job.history, job.end())) {
       job.history = background::evolve(io::make_star(settings), job.end(), job.tolerance());
     }
@@ -62,7 +62,8 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
           speed));
     }
     job.frequencies = modes.find_frequencies(job.history);
-    job.plan = modes.plan(job.frequencies);
+    job.non_radiative = settings["second_order"].get<bool>("non_radiative");
+    job.plan = modes.plan(job.frequencies, job.non_radiative);
     modes.check(star, job.plan);
     job.resolutions = choose_grids(job);
     job.sampling = time.blame("output_every", [&] {
@@ -86,13 +87,14 @@ void share_job(const parallel::Communicator& world, io::Job& job) {
   world.broadcast(input);
   world.broadcast(history);
   world.broadcast(job.frequencies);
+  world.broadcast_value(job.non_radiative);
   world.broadcast(job.resolutions);
   world.broadcast_value(job.sampling);
   world.broadcast(job.legs);
   if (!world.is_root()) {
     job.settings = io::Settings::parse(input, "the input");
     job.history = linear::History::deserialise(history);
-    job.plan = io::ModeInput(job.settings).plan(job.frequencies);
+    job.plan = io::ModeInput(job.settings).plan(job.frequencies, job.non_radiative);
   }
 }
 

@@ -1,5 +1,7 @@
 #include "tartini/coupling/daughter_data.hpp"
 
+#include "tartini/linear/charge.hpp"
+
 namespace tartini::coupling {
 
 std::string_view describe(Convention convention) {
@@ -46,7 +48,8 @@ Vector DaughterData::solve(Convention how, Coupler& sources, linear::Operator& d
                            const StartingParent& hat, const StartingParent& bar) {
   was_resonant_ = false;
   Vector state = Vector::Zero(daughter.layout().size());
-  if (how == Convention::empty) {
+  auto* const charge = dynamic_cast<linear::Charge*>(&daughter);
+  if (how == Convention::empty && charge == nullptr) {
     return state;
   }
   linear::Slice& slice = daughter.slice();
@@ -62,6 +65,9 @@ Vector DaughterData::solve(Convention how, Coupler& sources, linear::Operator& d
   const Vector a = hat.data.state.real();
   const Vector b = bar.data.state.real();
 
+  if (charge != nullptr && (how == Convention::quiet || how == Convention::empty)) {
+    return charge->complete(state, forcing(a, b).data());
+  }
   if (how == Convention::quiet) {
     const linear::QuietData& quiet = quiet_.try_emplace(daughter.mode(), daughter).first->second;
     const Vector a_rate = hat.equations->rate(a);
@@ -84,12 +90,18 @@ Vector DaughterData::solve(Convention how, Coupler& sources, linear::Operator& d
   const Complex a_exponent = hat.data.exponent.value_or(0);
   const Complex b_exponent = bar.data.exponent.value_or(0);
   for (const double sign : {1.0, -1.0}) {
-    const auto& solver =
-        response(daughter, a_exponent + Complex(b_exponent.real(), sign * b_exponent.imag()));
-    state += solver.solve(with_real + sign * i * with_imaginary).real() / 2;
+    const Complex exponent = a_exponent + Complex(b_exponent.real(), sign * b_exponent.imag());
+    const ComplexVector driving = with_real + sign * i * with_imaginary;
+    if (daughter.mode().monopole() && slice.has_star()) {
+      const bool keeps_density = how == Convention::stationary;
+      state += linear::radial_response(daughter, exponent, driving, keeps_density).real() / 2;
+      continue;
+    }
+    const linear::DrivenResponse& solver = response(daughter, exponent);
+    state += solver.solve(driving).real() / 2;
     was_resonant_ = was_resonant_ || solver.is_resonant();
   }
-  return state;
+  return charge != nullptr ? charge->matched(state, forcing(a, b).data()) : state;
 }
 
 }  // namespace tartini::coupling

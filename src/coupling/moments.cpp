@@ -68,7 +68,6 @@ double mass_shift(Workspace& workspace, const StartingParent& parent) {
   const auto at = [&](background::Quantity quantity) {
     return domain.background().array(quantity);
   };
-  const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   const Array G_r2 = at(W) * at(r).cube();
   Matrix system(2 * n, 2 * n);
   system << diagonal(2 / (G_r2 * at(b))) * domain.grid().derivative(3),

@@ -19,13 +19,17 @@ std::span<const Product> Table::products_of(std::string_view output) const {
 }
 
 Oriented orient(const Triple& triple, bool rotation_is_special) {
-  const auto kind = [](Multipole mode, bool special) {
-    return mode.polar() ? Kind::polar : special && mode.rotation() ? Kind::rotation : Kind::axial;
+  const auto kind = [&](Multipole mode) {
+    if (mode.radiates() || !rotation_is_special) {
+      return mode.polar() ? Kind::polar : Kind::axial;
+    }
+    return mode.monopole() ? Kind::monopole : mode.dipole() ? Kind::dipole : Kind::rotation;
   };
-  const Kind hat = kind(triple.hat, rotation_is_special);
-  const Kind bar = kind(triple.bar, rotation_is_special);
-  const Kind daughter = kind(triple.daughter, false);
-  if (hat <= bar) {
+  const auto place = [](Kind own) { return own == Kind::dipole ? -1 : static_cast<int>(own); };
+  const Kind hat = kind(triple.hat);
+  const Kind bar = kind(triple.bar);
+  const Kind daughter = kind(triple.daughter);
+  if (place(hat) <= place(bar)) {
     return {triple, {hat, bar, daughter}, false, 1};
   }
   return {{triple.bar, triple.hat, triple.daughter},
@@ -35,11 +39,17 @@ Oriented orient(const Triple& triple, bool rotation_is_special) {
 }
 
 const Table& find_table(std::span<const Table> group, Channel channel) {
-  const auto found = std::ranges::find(group, channel, &Table::channel);
-  if (found == group.end()) {
-    throw std::logic_error("no table was derived for this channel");
+  const auto general = [](Kind kind) { return kind == Kind::dipole ? Kind::polar : kind; };
+  const auto [hat, bar, daughter] = channel;
+  const Kind parity = daughter == Kind::rotation ? Kind::axial : general(daughter);
+  for (const Channel candidate : {channel, Channel{general(hat), general(bar), daughter},
+                                  Channel{general(hat), general(bar), parity}}) {
+    if (const auto found = std::ranges::find(group, candidate, &Table::channel);
+        found != group.end()) {
+      return *found;
+    }
   }
-  return *found;
+  throw std::logic_error("no table was derived for this channel");
 }
 
 long double constant_part(const Table& table, const Term& term, const Triple& triple) {
@@ -51,6 +61,9 @@ long double constant_part(const Table& table, const Term& term, const Triple& tr
     if (variable >= Variable::pi) {
       const long double base =
           constants.at(static_cast<int>(variable) - static_cast<int>(Variable::pi));
+      if (base == 0 && exponent < 0) {
+        return 0;
+      }
       for (int k = 0; k < std::abs(exponent); ++k) {
         value = exponent > 0 ? value * base : value / base;
       }

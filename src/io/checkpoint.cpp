@@ -53,6 +53,7 @@ void write_description(Hdf5File& file, const Job& job, const Progress& progress)
   file.set_attribute("/", "wall_seconds", progress.wall_seconds);
   file.set_attribute("/", "baryon_mass", job.baryon_mass);
   file.set_attribute("/", "columns", count(job.plan.columns));
+  file.set_attribute("/", "non_radiative", job.non_radiative);
   file.set_attribute("/", "samples", progress.mark.samples);
   file.set_attribute("/", "samples_crc32", std::int64_t{progress.mark.checksum});
   file.set_attribute("/", "samples_per_output", job.sampling.per_output);
@@ -92,6 +93,13 @@ Checkpoint read_description(const Path& path, const Hdf5File& file) {
     if (!note.empty()) {
       job.notes.emplace_back(note);
     }
+  }
+  if (file.attribute<int>("/", "format_version") > 1) {
+    job.non_radiative = file.attribute<bool>("/", "non_radiative");
+  } else if (!job.settings.modes().empty() && job.settings["second_order"].get<bool>("enabled")) {
+    job.notes.emplace_back(
+        "the run began in a release without daughters of l < 2, so its second-order mass, spin and "
+        "momentum are left out; start it again with --overwrite to have them");
   }
   checkpoint.progress = {
       file.attribute<double>("/", "time"),

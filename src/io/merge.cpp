@@ -8,12 +8,16 @@ namespace tartini::io {
 namespace {
 
 void copy_rows(const Hdf5File& from, Hdf5File& to, std::vector<SurveyRow>& table) {
-  std::vector<Complex> strain(from.shape("/survey/waveform").at(1));
-  int position = 0;
-  for (const SurveyRow& row : from.read<SurveyRow>("/survey/triples")) {
+  std::vector<Complex> values(from.shape("/survey/waveform").at(1));
+  const auto rows = from.read<SurveyRow>("/survey/triples");
+  for (const SurveyRow& row : rows) {
     table.at(row.row) = row;
-    from.read_rows<Complex>("/survey/waveform", position++, strain);
-    to.write_rows<Complex>("/survey/waveform", row.row, strain);
+  }
+  for (const char* series : {"/survey/waveform", "/survey/charge"}) {
+    for (int position = 0; position < count(rows) && from.has(series); ++position) {
+      from.read_rows<Complex>(series, position, values);
+      to.write_rows<Complex>(series, rows[position].row, values);
+    }
   }
 }
 
@@ -96,8 +100,9 @@ Json Shards::merge_into(const Directory& target) const {
       file.copy_from(model, shared);
     }
     std::vector<SurveyRow> table(summary.at("survey_triples").get<int>());
-    file.create_dataset("/survey/waveform", stored_type<Complex>(),
-                        {table.size(), model.shape("/survey/waveform").at(1)}, "Msun");
+    create_survey_series(file, count(table),
+                         static_cast<int>(model.shape("/survey/waveform").at(1)),
+                         model.has("/survey/charge"));
     std::map<std::string, std::vector<double>> diagnostics;
     for (const auto& [index, shard] : shards_) {
       const Hdf5File part = Hdf5File::open(shard.result);

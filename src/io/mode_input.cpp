@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "tartini/io/profiles.hpp"
-#include "tartini/io/star_input.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/linear/spectrum.hpp"
 
@@ -44,6 +43,22 @@ Shape to_shape(const Section& section, Parity parity) {
   return {.kind = Shape::Kind::rotation};
 }
 
+/// What a survey's shape means for l < 2, where there may be no such mode.
+std::optional<Shape> surveyed(Shape shape, Multipole mode) {
+  if (mode.radiates() || (shape.kind == Shape::Kind::fluid && (mode.polar() || mode.l > 0))) {
+    return shape;
+  }
+  if (shape.kind != Shape::Kind::eigenmode || !mode.polar() || shape.name.empty()) {
+    return {};
+  }
+  const char family = shape.name[0];
+  if (mode.monopole() && family == 'p') {
+    shape.name[0] = 'h';
+  }
+  const std::string_view families = mode.monopole() ? "fp" : "pgc";
+  return families.find(family) != std::string_view::npos ? std::optional(shape) : std::nullopt;
+}
+
 }  // namespace
 
 ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
@@ -66,6 +81,9 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
   const auto rotates = [](const parallel::Excitation& one) {
     return one.shape.kind == Shape::Kind::rotation;
   };
+  if (is_stationary() && settings["survey"].is_given) {
+    throw second_order.error("initial", R"(a survey is not stationary; use "quiet", or [[mode]])");
+  }
   if (is_stationary() &&
       !(std::ranges::all_of(excitations_, rotates) && second_order.get<bool>("enabled"))) {
     throw second_order.error(
@@ -79,10 +97,11 @@ void ModeInput::add_mode(const Section& section) {
   const int m = section.integer("m");
   const auto amplitude = section.get<Complex>("amplitude");
   const bool is_file = section.text("shape") == "file";
-  if (mode.l < 2 && section.text("shape") != "rotation" && !(is_file && mode == rotation)) {
-    throw unavailable(
-        section, "l",
-        R"(give l >= 2, or parity = "axial" and l = 1 with shape = "rotation" or "file")");
+  if (mode.l == 0 && !mode.polar()) {
+    throw section.error("l", R"(there is no axial l = 0; give l >= 1, or parity = "polar")");
+  }
+  if (!mode.radiates() && section.text("shape") == "wave") {
+    throw section.error("shape", "there are no waves with l < 2; give l >= 2, or another shape");
   }
   const auto [shape, radius] = is_file ? read_shape(section.text("file"), mode)
                                        : ShapeFile{to_shape(section, mode.parity), not_a_number};
@@ -109,9 +128,6 @@ void ModeInput::add_mode(const Section& section) {
 void ModeInput::add_survey(const Section& section) {
   const int lowest = section.integer("l_min");
   const int highest = section.integer("l_max");
-  if (lowest < 2) {
-    throw unavailable(section, "l_min", "give l_min >= 2, and rotation = true for axial l = 1");
-  }
   if (highest < lowest) {
     throw section.error("l_max", fmt::format("it is below l_min; give at least {}", lowest));
   }
@@ -119,12 +135,17 @@ void ModeInput::add_survey(const Section& section) {
     throw section.error(
         "shard", fmt::format("shards count from 0; give less than {}", section.integer("shards")));
   }
-  if (section.get<bool>("rotation")) {
+  const bool rotates = section.get<bool>("rotation");
+  if (rotates) {
     excitations_.push_back({rotation, 0, 1, {.kind = Shape::Kind::rotation}});
   }
   for (int l = lowest; l <= highest; ++l) {
     for (const std::string& name : section.get<std::vector<std::string>>("parities")) {
-      excitations_.push_back({{l, to_parity(name)}, 0, 1, to_shape(section, to_parity(name))});
+      const Multipole mode{l, to_parity(name)};
+      const auto shape = surveyed(to_shape(section, mode.parity), mode);
+      if (shape && !(rotates && mode == rotation)) {
+        excitations_.push_back({mode, 0, 1, *shape});
+      }
     }
   }
   origins_.assign(excitations_.size(), {&section, not_a_number});
@@ -200,15 +221,15 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
   return frequencies;
 }
 
-parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies) const {
+parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies, bool non_radiative) const {
   std::vector<parallel::Excitation> excitations = excitations_;
   for (int k = 0; k < count(excitations); ++k) {
     excitations[k].shape.omega = frequencies.at(k);
   }
   const Section& survey = (*settings_)["survey"];
   if (!survey.is_given) {
-    parallel::Plan plan =
-        parallel::plan_run(excitations, (*settings_)["second_order"].get<bool>("enabled"));
+    parallel::Plan plan = parallel::plan_run(
+        excitations, (*settings_)["second_order"].get<bool>("enabled"), non_radiative);
     plan.is_stationary = is_stationary();
     return plan;
   }

@@ -90,7 +90,7 @@ void add_modes(std::vector<Option>& table) {
   using enum Type;
   table.insert(table.end(), {
     {"mode", "parity", choice, "the parity", "required", "", "axial|polar"},
-    {"mode", "l", integer, "the multipole; 1 for a rotation", "required", "", "", D::none, {0, highest_parent_l}},
+    {"mode", "l", integer, "the multipole; 1 for a rotation, 0 for a change of the background", "required", "", "", D::none, {0, highest_parent_l}},
     {"mode", "m", integer, "the azimuthal number; the partner with -m is added", "0", "", "", D::none, {-1000, 1000}},
     {"mode", "amplitude", complex, "multiplies the shape", "required", "", "", D::none, {-1e30, 1e30}},
   });
@@ -104,8 +104,8 @@ void add_modes(std::vector<Option>& table) {
   });
   add_shape(table, "survey", "fluid|wave|eigenmode");
   table.insert(table.end(), {
-    {"survey", "daughter_l_min", integer, "lowest multipole of a daughter", "2", "", "", D::none, {2, 2 * highest_parent_l}},
-    {"survey", "daughter_l_max", integer, "highest multipole of a daughter", "", "", "", D::none, {2, 2 * highest_parent_l}},
+    {"survey", "daughter_l_min", integer, "lowest multipole of a daughter; the default follows an l_min below 2", "2", "", "", D::none, {0, 2 * highest_parent_l}},
+    {"survey", "daughter_l_max", integer, "highest multipole of a daughter", "", "", "", D::none, {0, 2 * highest_parent_l}},
     {"survey", "channels", choices, "keep only these parities of (parent, parent, daughter); the parents' order does not matter", "", "", "PPP|PPA|PAP|PAA|APP|APA|AAP|AAA"},
     {"survey", "shards", integer, "into how many parts the survey is split; `--shard` sets it", "1", "", "", D::none, {1, 100000}},
     {"survey", "shard", integer, "which part this run is, from 0", "0", "", "", D::none, {0, 99999}},
@@ -116,6 +116,7 @@ void add_run(std::vector<Option>& table) {
   using enum Type;
   table.insert(table.end(), {
     {"second_order", "enabled", boolean, "whether the daughters are evolved", "true"},
+    {"second_order", "non_radiative", boolean, "whether [[mode]] has daughters with l < 2 too: the changes of mass, spin and momentum", "true"},
     {"second_order", "initial", choice, "their initial data", "\"quiet\"", "", "quiet|stationary"},
 
     {"time", "end", real, "retarded time at which the waveform ends; a run needs it", "", "", "", D::length, {0, 1e12}, true},

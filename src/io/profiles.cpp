@@ -75,15 +75,17 @@ ShapeFile read_shape(const Path& path, angular::Multipole mode) {
     Dimension dimension;
   };
   const std::vector<Column> columns =
-      mode.polar() ? std::vector<Column>{{"xi|displacement", Field::xi, Dimension::length},
-                                         {"compression|d", Field::D, Dimension::none},
-                                         {"alpha", Field::alpha, Dimension::length}}
-                   : std::vector<Column>{{"beta", Field::beta, Dimension::length}};
+      mode.polar()
+          ? std::vector<Column>{{"xi|displacement", Field::xi, Dimension::length},
+                                {"compression|d", Field::D, Dimension::none},
+                                mode.monopole() ? Column{"velocity|v", Field::g, Dimension::speed}
+                                                : Column{"alpha", Field::alpha, Dimension::length}}
+          : std::vector<Column>{{"beta", Field::beta, Dimension::length}};
   constexpr std::string_view position = "x|radius|r";
-  const DelimitedTable table = read_profiles(
-      path, {position, mode.polar() ? "xi|displacement|compression|d|alpha" : "beta"});
   std::vector names{position};
   std::ranges::transform(columns, std::back_inserter(names), &Column::name);
+  const std::string any_field = fmt::format("{}", fmt::join(std::span(names).subspan(1), "|"));
+  const DelimitedTable table = read_profiles(path, {position, any_field});
   table.allow_only(names);
   const bool is_relative = table.has("x");
   const Array r = table.rising_column(position, is_relative ? Dimension::none : Dimension::length);

@@ -106,7 +106,7 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                {"mass", history.mass},
                {"baryon_mass", has_star ? job.baryon_mass : not_a_number},
                {"radius", history.globals(history.segments.front().phase, 0).radius},
-               {"triples", job.plan.couplings.size()},
+               {"triples", job.plan.triples()},
                {"end", range.outputs() > 0 ? job.sampling.time(job.sampling.first_output +
                                                                (range.outputs() - 1) * range.stride)
                                            : not_a_number},

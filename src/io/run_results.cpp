@@ -24,19 +24,20 @@ struct Order {
   Order(const Job& job, const SampleLog::Block& block, int samples, int order)
       : total(samples), strain_norm(Array::Zero(samples)) {
     for (const parallel::Plan::Component& component : job.plan.components) {
-      if (component.order != order) {
+      // The daughters with l < 2 are reported as charges.
+      if (component.order != order || (order == 2 && !component.mode.radiates())) {
         continue;
       }
       is_present = true;
       total.add(block, component);
-      if (!component.mode.rotation()) {
+      if (component.mode.radiates()) {
         harmonics.try_emplace({component.mode.l, component.m}, samples)
             .first->second.add(block, component);
       }
       for (const auto& share : component.shares) {
         is_silent =
             is_silent && (order == 2 ? job.plan.is_stationary
-                                     : component.mode.rotation() ||
+                                     : !component.mode.radiates() ||
                                            linear::is_stationary(job.history, component.mode,
                                                                  job.plan.shape_of(share.column)));
       }
@@ -173,8 +174,10 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
     }
     return;
   }
-  const double error = job.plan.is_stationary
-                           ? add_moments(job, summary)
+  const double charge_error = write_charges(file, job, range, block, summary);
+  const double error = job.plan.is_stationary ? add_moments(job, summary)
+                       : total.empty()
+                           ? charge_error
                            : std::max(orders[0].error_estimate, orders[1].error_estimate);
   summary["error_estimate"] = error;
   if (error > job.tolerance()) {

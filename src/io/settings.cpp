@@ -145,6 +145,11 @@ Settings Settings::parse(const std::string& text, const std::string& file_name,
     }
   }
   std::ranges::for_each(settings.modes_, complete);
+  if (Section& survey = settings.sections_.at("survey"); survey.is_given) {
+    if (Section::Entry& lowest = survey.entries.at("daughter_l_min"); lowest.origin.empty()) {
+      lowest.value = std::min(survey.integer("daughter_l_min"), survey.integer("l_min"));
+    }
+  }
   return settings;
 }
 

@@ -20,17 +20,23 @@ struct Assessed {
   Diagnostics diagnostics;
   double error;
   const char* flag = "ok";
+  bool radiates;
 
-  Assessed(Trace samples, const SampleRange& range, double radius, bool vanishes)
+  Assessed(Trace samples, angular::Multipole mode, const SampleRange& range, double radius,
+           bool vanishes)
       : trace(std::move(samples)),
-        peak(largest(range.radiated(trace.strain).array().abs())),
-        diagnostics(trace, trace.error(), peak),
-        error(largest(range.radiated(diagnostics.error).real())) {
+        peak(mode.radiates() ? largest(range.radiated(trace.strain).array().abs()) : 0),
+        diagnostics(trace, trace.error(),
+                    mode.radiates() ? peak : charge_scale(trace, mode, radius)),
+        error(largest(range.radiated(diagnostics.error).real())),
+        radiates(mode.radiates()) {
     const double field = largest(trace.size) * radius;
     if (range.outputs() < 2) {
       flag = "no_waveform_yet";
     } else if (vanishes) {
       flag = "zero_by_symmetry";
+    } else if (!radiates) {
+      flag = "non_radiative";
     } else if (peak <= rounding * field || (error > unresolved && peak <= 1e4 * rounding * field)) {
       flag = "below_rounding";
     } else if (error > unresolved) {
@@ -39,8 +45,15 @@ struct Assessed {
   }
   [[nodiscard]] bool is_flagged() const { return SurveyRow::hides_value(flag); }
   [[nodiscard]] ComplexVector waveform(const SampleRange& range) const {
-    return is_flagged() ? ComplexVector::Constant(range.outputs(), {not_a_number, not_a_number})
-                        : range.output(trace.strain);
+    return is_flagged() ? missing(range)
+           : radiates   ? range.output(trace.strain)
+                        : ComplexVector::Zero(range.outputs());
+  }
+  [[nodiscard]] ComplexVector charge(const SampleRange& range) const {
+    return radiates ? missing(range) : range.output(trace.strain);
+  }
+  static ComplexVector missing(const SampleRange& range) {
+    return ComplexVector::Constant(range.outputs(), {not_a_number, not_a_number});
   }
 };
 
@@ -62,7 +75,9 @@ SurveyRow to_row(const parallel::Plan::Coupling& coupling, const Assessed& resul
           parity(daughter),
           SurveyRow::word(coupling.triple.channel()),
           flagged ? not_a_number : result.peak,
-          flagged ? not_a_number : waveform::energy(news, spacing),
+          flagged           ? not_a_number
+          : result.radiates ? waveform::energy(news, spacing)
+                            : 0,
           flagged || result.peak == 0 ? not_a_number : waveform::dominant_frequency(news, spacing),
           result.error,
           has_star * largest(result.diagnostics.constraints),
@@ -88,7 +103,7 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
     }
     Trace trace(range.samples);
     trace.add(block, component, factor);
-    return Assessed(std::move(trace), range, radius, component.shares.empty());
+    return Assessed(std::move(trace), component.mode, range, radius, component.shares.empty());
   };
 
   std::array diagnostics{Diagnostics(range.samples), Diagnostics(range.samples)};
@@ -96,7 +111,7 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
   file.create_group("/survey/parents");
   for (int k = 0; k < count(plan.parents); ++k) {
     const parallel::Plan::Parent& parent = plan.parents[k];
-    if (parent.mode.rotation()) {
+    if (!parent.mode.radiates()) {
       continue;
     }
     Assessed result = assess(plan.components[k], 1);
@@ -114,16 +129,21 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
   summary["energy"]["order1"] = energy;
 
   std::vector<SurveyRow> rows;
-  file.create_dataset("/survey/waveform", stored_type<Complex>(),
-                      {plan.couplings.size(), static_cast<hsize_t>(range.outputs())}, "Msun");
+  const bool has_charges = job.settings["survey"].integer("daughter_l_min") < 2;
+  create_survey_series(file, count(plan.couplings), range.outputs(), has_charges);
   for (const parallel::Plan::Coupling& coupling : plan.couplings) {
     const Assessed result = assess(plan.components[plan.parents.size() + rows.size()],
                                    angular::angular_factor(coupling.triple));
     const ComplexVector strain = result.waveform(range);
     file.write_rows<Complex>("/survey/waveform", count(rows),
                              std::span(strain.data(), strain.size()));
+    if (has_charges) {
+      const ComplexVector charge = result.charge(range);
+      file.write_rows<Complex>("/survey/charge", count(rows),
+                               std::span(charge.data(), charge.size()));
+    }
     rows.push_back(to_row(coupling, result, range, job.sampling.spacing()));
-    if (!result.is_flagged()) {
+    if (!result.is_flagged() && result.radiates) {
       diagnostics[1].include(result.diagnostics);
     }
   }

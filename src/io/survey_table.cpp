@@ -79,6 +79,15 @@ Handle stored_type<SurveyRow>() {
   return type;
 }
 
+void create_survey_series(Hdf5File& file, int rows, int times, bool has_charges) {
+  const std::vector shape{static_cast<hsize_t>(rows), static_cast<hsize_t>(times)};
+  file.create_dataset("/survey/waveform", stored_type<Complex>(), shape, "Msun");
+  if (has_charges) {
+    file.create_dataset("/survey/charge", stored_type<Complex>(), shape,
+                        "Msun, or Msun^2 for an axial daughter");
+  }
+}
+
 void write_survey_table(Hdf5File& file, const Directory& directory,
                         const std::vector<SurveyRow>& rows, Json& summary) {
   file.write("/survey/triples", rows, "peak and energy in Msun, frequency in rad/Msun, the rest 1");

@@ -29,7 +29,8 @@ Trace::Trace(int samples) {
 
 void Trace::add(const SampleLog::Block& block, const parallel::Plan::Component& component,
                 Complex factor) {
-  const Complex to_strain = component.mode.rotation() ? 0 : linear::strain_factor(component.mode);
+  const Complex to_strain = component.mode.radiates() ? linear::strain_factor(component.mode)
+                                                      : linear::charge_factor(component.mode);
   for (const auto& [column, coefficient] : component.shares) {
     const Complex weight = factor * coefficient * to_strain;
     const double magnitude = std::abs(factor * coefficient);
@@ -45,6 +46,12 @@ void Trace::add(const SampleLog::Block& block, const parallel::Plan::Component& 
       size[k] += magnitude * fine.size;
     }
   }
+}
+
+double charge_scale(const Trace& trace, angular::Multipole mode, double radius) {
+  const double parts = largest(trace.junction_scale) * (mode.polar() ? radius : square(radius));
+  return std::max(largest(trace.strain.array().abs()),
+                  parts * std::abs(linear::charge_factor(mode)));
 }
 
 double largest(const Array& values) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "tartini/linear/charge.hpp"
 #include "tartini/linear/quiet_data.hpp"
 #include "tartini/linear/spectrum.hpp"
 #include "tartini/support/error.hpp"
@@ -22,43 +23,56 @@ Array relative_radius(const Operator& equations) {
   return equations.domain().background().array(Quantity::r) / equations.slice().exterior().radius();
 }
 
-/// A state that holds the fluid's fields alone. A polar `fluid` is displaced like the f mode of a
-/// uniform star, without compression.
-Vector fluid_fields(const Operator& equations, const Shape& shape) {
+/// The fields of the fluid that a shape gives. A polar `fluid` is displaced like the f mode of a
+/// uniform star, without compression. For l = 1 that would only move the star, and for l = 0 it is
+/// singular, so those have two more powers of r.
+std::map<Field, Array> fluid_fields(const Operator& equations, const Shape& shape) {
   const Layout& layout = equations.layout();
   const Exterior& exterior = equations.slice().exterior();
   const Array x = relative_radius(equations);
   const auto envelope = [&](Field which) -> Array {
     return x.pow(1.0 * layout.central_power(which));
   };
-  Vector state = Vector::Zero(layout.size());
+  std::map<Field, Array> fields;
   if (shape.kind == Shape::Kind::file) {
     for (const auto& profile : shape.profiles) {
-      field(state, layout, profile.first) = envelope(profile.first) * x.unaryExpr([&](double at) {
+      fields[profile.first] = envelope(profile.first) * x.unaryExpr([&](double at) {
         return profile.second(2 * at * at - 1);
       });
     }
   } else if (layout.mode.polar()) {
-    field(state, layout, Field::xi) = exterior.radius() * envelope(Field::xi);
+    const int l = layout.mode.l;
+    fields[Field::xi] = exterior.radius() * x.pow(l < 2 ? l + 1.0 : l - 1.0);
   } else {
-    field(state, layout, Field::beta) =
+    fields[Field::beta] =
         exterior.mass() * envelope(Field::beta) * (1 - x.square()).max(0).pow(shape.taper);
+  }
+  return fields;
+}
+
+Vector to_state(const Layout& layout, const std::map<Field, Array>& fields) {
+  Vector state = Vector::Zero(layout.size());
+  for (const auto& [which, values] : fields) {
+    field(state, layout, which) = values;
   }
   return state;
 }
 
-/// The given beta of l = 1, with Pi from its constraint.
-Vector differential_rotation(const Operator& equations, Vector state) {
+/// For l = 0, xi and g are the changes of an element's areal radius r and of dr/dtau.
+Vector changed_background(Operator& equations, std::map<Field, Array> given) {
   const Layout& layout = equations.layout();
-  const Domain& inside = equations.domain();
-  const auto at = [&](Quantity quantity) { return inside.background().array(quantity); };
-  Matrix system = at(Quantity::b).inverse().matrix().asDiagonal() *
-                  inside.grid().derivative(layout.central_power(Field::Pi));
-  system.diagonal().array() += 4 * at(Quantity::W);
-  const Array Pi = Factorisation<double>(system).solve(
-      -16 * pi * at(Quantity::w) * field(state, layout, Field::beta) / at(Quantity::r).square());
-  field(state, layout, Field::Pi) = Pi;
-  state[layout.scalar()] = at_surface(Pi * at(Quantity::r).pow(4)) / 3;
+  const auto& star = equations.domain().background();
+  const auto value = [&](Field which) -> const Array& {
+    return given.try_emplace(which, Array::Zero(layout.nodes)).first->second;
+  };
+  const Array K = 2 * value(Field::xi) / star.array(Quantity::r);
+  const Array P = 2 * value(Field::g) / star.array(Quantity::r) - star.array(Quantity::U) * K;
+  Vector state = dynamic_cast<Charge&>(equations).complete(
+      to_state(layout, {{Field::K, K}, {Field::P, P}, {Field::D, value(Field::D)}}), nullptr);
+  // The new surface starts on the outgoing light ray of the old one.
+  const double M = equations.slice().exterior().mass();
+  const double R = equations.slice().exterior().radius();
+  state[layout.clock()] = R * (at_surface(K) - 2 * state[layout.scalar()] / M) / (1 - 2 * M / R);
   return state;
 }
 
@@ -123,9 +137,6 @@ Vector rigid_rotation(Operator& equations) {
     const auto at = [&](Quantity quantity) {
       return equations.domain().background().array(quantity);
     };
-    const auto diagonal = [](const Array& values) -> Matrix {
-      return values.matrix().asDiagonal();
-    };
     const Matrix prime = diagonal(at(Quantity::b).inverse()) * grid.derivative(0);
     Matrix system = (diagonal(at(Quantity::b).inverse()) * grid.derivative(1) +
                      diagonal(4 * at(Quantity::W) - at(Quantity::nu))) *
@@ -176,7 +187,8 @@ InitialMode eigenmode(Operator& equations, const Shape& shape) {
                     shape.name, angular::describe(layout.mode)));
   }
   const Complex size =
-      Eigenmode::is_fluid(shape.name)
+      layout.mode.monopole() ? vector[layout[Field::K] + layout.nodes - 1] / 2.0
+      : Eigenmode::is_fluid(shape.name)
           ? vector[layout[Field::xi] + layout.nodes - 1] / equations.slice().exterior().radius()
           : vector[layout.Z()] * strain_factor(layout.mode) *
                 std::exp(-exponent * history.retarded_time(0));
@@ -215,9 +227,13 @@ InitialMode initial_mode(Operator& equations, const Shape& shape) {
       break;
     case Shape::Kind::fluid:
     case Shape::Kind::file:
-      state = fluid_fields(equations, shape);
+      if (mode.monopole()) {
+        state = changed_background(equations, fluid_fields(equations, shape));
+        break;
+      }
+      state = to_state(equations.layout(), fluid_fields(equations, shape));
       state = mode.polar()      ? QuietData(equations).complete(state)
-              : mode.rotation() ? differential_rotation(equations, state)
+              : mode.rotation() ? dynamic_cast<Charge&>(equations).complete(state, nullptr)
                                 : axial_fluid(equations, state);
       break;
   }

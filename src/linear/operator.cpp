@@ -18,7 +18,10 @@ std::unique_ptr<Operator> Operator::make(Slice& slice, Multipole mode) {
   if (mode.rotation()) {
     return make_rotation(slice);
   }
-  if (mode.l < 2) {
+  if (mode.monopole()) {
+    return make_monopole(slice);
+  }
+  if (mode.l < 1) {
     throw std::domain_error("there is no operator for " + angular::describe(mode));
   }
   return mode.polar() ? make_polar(slice, mode) : make_axial(slice, mode);
@@ -66,17 +69,20 @@ void Operator::rate(const double* state, const double* forcing, double* result) 
   const Exterior& exterior = slice_->exterior();
   result[layout_.scalar()] =
       exterior[Exterior::lapse][0] * forcing[forcing_layout_[Scalar::memory_rate]];
-  const bool radiates = !mode().rotation();
+  if (mode().monopole()) {
+    result[layout_.clock()] = 0;  // it stops with the star
+  }
+  const bool has_wave = !layout_.holds_charge();
   MasterValues outside;
-  if (radiates) {
+  if (has_wave) {
     outside = wave_.rate(state + layout_.Z(), forcing + forcing_layout_.wave, result + layout_.Z());
   }
   if (!slice_->has_star()) {
     return;
   }
-  const SurfaceFields difference = radiates ? mismatch(state, forcing, outside) : SurfaceFields{};
+  const SurfaceFields difference = has_wave ? mismatch(state, forcing, outside) : SurfaceFields{};
   const double Z_mismatch = interior_rate(state, forcing, difference, result);
-  if (radiates) {
+  if (has_wave) {
     result[layout_.A() - 1] += exterior.penalty() * wave_.inflow() * Z_mismatch;
   }
   if (slice_->phase() == Phase::excised) {
@@ -104,7 +110,7 @@ Matrix Operator::matrix(double decay) {
 
 Residuals Operator::residuals(const double* state, const double* forcing) {
   Residuals result;
-  if (!slice_->has_star() || mode().rotation()) {
+  if (!slice_->has_star()) {
     return result;
   }
   forcing = or_none(forcing);
@@ -134,10 +140,10 @@ Residuals Operator::residuals(const double* state, const double* forcing) {
 }
 
 Signal Operator::signal(const double* state, const double* forcing) {
-  if (mode().rotation()) {
-    return {};
-  }
   forcing = or_none(forcing);
+  if (mode().dipole()) {  // its Z is a gauge
+    return {state[layout_.scalar()], forcing[forcing_layout_[Scalar::news]]};
+  }
   return {state[layout_.Z()] + state[layout_.scalar()] + forcing[forcing_layout_[Scalar::strain]],
           wave_.news(state + layout_.Z()) + forcing[forcing_layout_[Scalar::news]]};
 }
@@ -148,9 +154,6 @@ double Operator::size(const double* state) const {
   };
   const double R = slice_->exterior().radius();
   const double root_L = std::sqrt(mode().L());
-  if (mode().rotation()) {
-    return root_L * std::abs(state[layout_.scalar()]) / square(R);
-  }
   const double inside =
       mode().polar() ? largest(0, layout_[Field::P]) : root_L / R * largest(0, layout_[Field::Pi]);
   return std::max(inside, largest(layout_.Z(), layout_.exterior_nodes) * 2 / (mode().L() * R));

@@ -40,13 +40,26 @@ Matrix make_basis(Operator& equations) {
   return basis;
 }
 
+/// Z and A of a static dipole, whose equation says nothing at null infinity. Z is r ln(1 - 2M/r).
+Vector translation(const Exterior& exterior) {
+  const Array s = 2 * exterior.mass() * exterior.array(Exterior::y);
+  Array Z = (s > 0).select(-(-s).log1p() / s, 1.0);
+  Z /= at_surface(Z);
+  Vector state(2 * exterior.size());
+  state << Z, -exterior.array(Exterior::f) * exterior.radius() / 2 * (exterior.derivative() % Z);
+  return state;
+}
+
 }  // namespace
 
 Vector unit_static_exterior(Operator& equations) {
   const Layout& layout = equations.layout();
   const Vector no_source = Vector::Zero(layout.exterior_nodes);
   Vector state(layout.size());
-  state << Vector::Zero(layout.Z()), equations.wave().stationary(no_source.data(), 1), 0;
+  state << Vector::Zero(layout.Z()),
+      layout.mode.dipole() ? translation(equations.slice().exterior())
+                           : equations.wave().stationary(no_source.data(), 1),
+      0;
   return state;
 }
 
@@ -90,7 +103,7 @@ Matrix QuietData::conditions(const Matrix& states,
 Vector QuietData::complete(Vector state, const std::array<const double*, 3>& forcing) const {
   const Layout& layout = equations_->layout();
   equations_->slice().set_time(0);
-  if (forcing[0] != nullptr) {
+  if (forcing[0] != nullptr && !layout.mode.dipole()) {  // a dipole has no source outside
     const double* source = forcing[0] + equations_->forcing_layout().wave;
     state.segment(layout.Z(), 2 * layout.exterior_nodes) =
         equations_->wave().stationary(source, system_ ? std::optional(0.0) : std::nullopt);

@@ -17,7 +17,6 @@ Matrix radial_operator(const History& history, int nodes) {
   background::Sampler sampler(history, Phase::whole, grid.x());
   sampler.set_time(0);
   const auto at = [&](background::Quantity quantity) { return sampler.array(quantity); };
-  const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   const Array G = at(r) * at(W);
   const Matrix D =
       diagonal(at(nu) / G - 2 / at(r)) - diagonal(1 / (G * at(b))) * grid.derivative(1);

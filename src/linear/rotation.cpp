@@ -1,16 +1,16 @@
 // Axial l = 1. Each shell keeps its angular momentum, and the exterior is Kerr's to first order.
 // The gauge is lambda = 0 inside and kappa_A = spin (dv)_A / r outside, with delta continuous.
 
-#include "tartini/linear/operator.hpp"
+#include "tartini/linear/charge.hpp"
 
 namespace tartini::linear {
 namespace {
 
 using background::Point;
 
-class Rotation final : public Operator {
+class Rotation final : public Charge {
  public:
-  explicit Rotation(Slice& slice) : Operator(slice, {1, Parity::axial}) {
+  explicit Rotation(Slice& slice) : Charge(slice, {1, Parity::axial}) {
     if (slice.has_star()) {
       integral_ = spectral::SmallMatrix(domain().grid().integral_to_surface(1));
     }
@@ -51,6 +51,11 @@ class Rotation final : public Operator {
     }
   }
 
+  [[nodiscard]] double size(const double* state) const override {
+    return std::sqrt(mode().L()) * std::abs(state[layout().scalar()]) /
+           square(slice().exterior().radius());
+  }
+
   /// The constant takes the place of Psi.
   [[nodiscard]] NullJets::Values null_jets_at(double /*sigma*/,
                                               const double* state) const override {
@@ -64,24 +69,48 @@ class Rotation final : public Operator {
   }
 
  protected:
-  double interior_rate(const double* state, const double* /*forcing*/,
+  double interior_rate(const double* state, const double* forcing,
                        const SurfaceFields& /*mismatch*/, double* result) override {
     const auto& background = domain().background();
     for (int i = 0; i < layout().nodes; ++i) {
       const Point b = background.at(i);
       const int Pi = layout()[Field::Pi] + i;
       const int beta = layout()[Field::beta] + i;
-      result[Pi] = -4 * b.a * b.U * state[Pi];
-      result[beta] = b.a * b.c2 * b.theta() * state[beta];
+      result[Pi] = b.a * (-4 * b.U * state[Pi] + forcing[forcing_layout()[AxialRow::Pi] + i]);
+      result[beta] =
+          b.a * (b.c2 * b.theta() * state[beta] + forcing[forcing_layout()[AxialRow::beta] + i]);
     }
     return 0;
   }
 
-  // A rotation has nothing to monitor and nothing to match.
-  void constraints(const double* /*state*/, const double* /*forcing*/,
-                   Residuals& /*residuals*/) override {}
-  [[nodiscard]] SurfaceFields surface_fields(const double* /*state*/) const override { return {}; }
-  [[nodiscard]] MasterValues outgoing(const double* /*state*/) override { return {}; }
+  [[nodiscard]] Field constrained() const override { return Field::Pi; }
+
+  void constraints(const double* state, const double* forcing, Residuals& residuals) override {
+    const Domain& inside = domain();
+    const double* Pi = state + layout()[Field::Pi];
+    const double* beta = state + layout()[Field::beta];
+    const double* source = forcing + forcing_layout()[AxialRow::constraint_Pi];
+    double* Pi_1 = scratch(0);
+    inside.prime(layout().class_of(Field::Pi), Pi, Pi_1);
+    residuals.constraints.resize(inside.size());
+    for (int i = 0; i < inside.size(); ++i) {
+      const Point b = inside.background().at(i);
+      const double unit = square(b.r * b.r) / slice().exterior().radius();
+      residuals.constraints[i] =
+          unit * (Pi_1[i] + 4 * b.W * Pi[i] + 16 * pi * b.w * beta[i] / square(b.r) - source[i]);
+      residuals.constraint_scale = std::max(residuals.constraint_scale, unit * std::abs(Pi_1[i]));
+    }
+  }
+
+  [[nodiscard]] Array enclosed(const double* state) const override {
+    return Eigen::Map<const Array>(state + layout()[Field::Pi], layout().nodes) *
+           domain().background().array(background::Quantity::r).pow(4) / 3;
+  }
+
+  [[nodiscard]] NullMetric metric_of_charge(double charge, double r,
+                                            const Covector& twist) const override {
+    return {.kappa_l = charge / r + r * r * twist.l, .kappa_N = r * r * twist.N};
+  }
 
  private:
   spectral::SmallMatrix integral_;

@@ -57,7 +57,7 @@ std::vector<Eigenmode> name_fluid_modes(const Discretisation& problem, std::vect
   std::ranges::sort(modes, {}, [](const Eigenmode& mode) { return mode.omega.real(); });
   std::vector<Eigenmode> named;
   // Orders fall with frequency, and are reliable only while they do so one by one.
-  int order = 0;
+  int order = problem.layout.mode.dipole() ? 1 : 0;  // its f mode is a translation
   auto fundamental = modes.begin();
   if (has_buoyancy) {
     fundamental = std::ranges::partition_point(
@@ -145,6 +145,9 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
     return confirmed(discretise(history, mode, first, 1 / radius),
                      discretise(history, mode, second, 1 / radius), slowest);
   };
+  if (mode.rotation() || (mode.dipole() && star.phase == Phase::vacuum)) {
+    return {};
+  }
   if (star.phase == Phase::vacuum) {
     return numbered(damped_modes(0, 38, 2), "n", 0);
   }
@@ -153,7 +156,9 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
   const auto is_fluid = [&](const Eigenmode& found) {
     return mode.polar() && found.omega.imag() > -weakly_damped * found.omega.real();
   };
-  std::vector<Eigenmode> spacetime = damped_modes(nodes, 28, 1.3);
+  // Those of a dipole are waves of its gauge.
+  std::vector<Eigenmode> spacetime =
+      mode.dipole() ? std::vector<Eigenmode>{} : damped_modes(nodes, 28, 1.3);
   std::erase_if(spacetime, is_fluid);
   spacetime = name_spacetime_modes(spacetime);
   if (!mode.polar()) {

@@ -73,4 +73,9 @@ Complex strain_factor(Multipole mode) {
   return mode.polar() ? Complex(ratio) : Complex(0, -1 / ratio);
 }
 
+double charge_factor(Multipole mode) {
+  const double harmonic = std::sqrt((2 * mode.l + 1) / (4 * pi));
+  return mode.polar() ? harmonic / (2 * mode.l + 1) : -harmonic / 2;
+}
+
 }  // namespace tartini::linear

@@ -12,6 +12,9 @@ namespace {
 /// r^2 V / f, and its derivative with respect to s = 2M/r.
 template <typename T>
 std::pair<T, T> potential_at(Multipole mode, const T& s) {
+  if (mode.dipole()) {  // the limit of Zerilli's, which is 0/0 at null infinity
+    return {s, 1};
+  }
   const double n = mode.L() - 2;
   const double polar = mode.polar() ? 1 : 0;
   const T over_z = 1 / (n + 3 * s);
@@ -217,7 +220,6 @@ Vector WaveEquation::stationary(const double* source, std::optional<double> surf
   update_potential();
   const Exterior& grid = *exterior_;
   const int n = grid.size();
-  const auto diagonal = [](const Array& values) -> Matrix { return values.matrix().asDiagonal(); };
   // Z_v = 0 gives A, and A_v = 0 is then an equation for Z.
   const Matrix to_A = diagonal(-grid.array(Row::f) * grid.radius() / 2) * grid.derivative();
   Matrix system = diagonal(grid.array(Row::y)) *

@@ -31,6 +31,9 @@ class Sum {
 void cover(Plan& plan, Multipole mode) {
   plan.reach = std::max(plan.reach, mode.l);
   plan.may_be_polar = plan.may_be_polar || mode.polar();
+  if (!mode.radiates()) {
+    plan.non_radiative.insert(mode);
+  }
 }
 
 /// Adds one parent for each distinct multipole and shape, in the order of the multipoles.
@@ -112,13 +115,17 @@ std::map<int, Sum> weights(const Triple& triple, const std::map<int, Complex>& h
   return result;
 }
 
-void add_second_order(Plan& plan, const std::vector<std::map<int, Complex>>& harmonics) {
+void add_second_order(Plan& plan, const std::vector<std::map<int, Complex>>& harmonics,
+                      bool radiative) {
   std::map<Harmonic, DaughterColumns> daughters;
   std::map<Triple, std::vector<Plan::Term>> terms;
   for (int hat = 0; hat < count(harmonics); ++hat) {
     for (int bar = hat; bar < count(harmonics); ++bar) {
       for (const Triple& triple :
-           angular::triples(plan.columns[hat].mode, plan.columns[bar].mode, hat == bar)) {
+           angular::triples(plan.columns[hat].mode, plan.columns[bar].mode, hat == bar, 0)) {
+        if (triple.daughter.radiates() != radiative) {
+          continue;
+        }
         Plan::Term term{hat, bar, {}};
         for (const auto& [m, weight] :
              weights(triple, harmonics[hat], harmonics[bar], hat == bar ? 0.5 : 1)) {
@@ -183,13 +190,19 @@ void add_survey_row(Plan& plan, const Triple& triple, int row) {
 
 }  // namespace
 
+int Plan::triples() const {
+  return static_cast<int>(std::ranges::count_if(couplings, [&](const Coupling& coupling) {
+    return is_survey || coupling.triple.daughter.radiates();
+  }));
+}
+
 coupling::Convention Plan::convention(const linear::History& history, int hat, int bar) const {
   return is_stationary ? coupling::Convention::stationary
                        : coupling::convention(history, columns[hat].mode, shape_of(hat),
                                               columns[bar].mode, shape_of(bar));
 }
 
-Plan plan_run(const std::vector<Excitation>& excitations, bool second_order) {
+Plan plan_run(const std::vector<Excitation>& excitations, bool second_order, bool non_radiative) {
   Plan plan;
   add_parents(plan, excitations);
   std::vector<std::map<int, Complex>> harmonics;
@@ -204,7 +217,10 @@ Plan plan_run(const std::vector<Excitation>& excitations, bool second_order) {
     plan.components.push_back({1, harmonic.first, harmonic.second, shares});
   }
   if (second_order) {
-    add_second_order(plan, harmonics);
+    add_second_order(plan, harmonics, true);
+  }
+  if (second_order && non_radiative) {
+    add_second_order(plan, harmonics, false);
   }
   for (const Plan::Column& column : plan.columns) {
     cover(plan, column.mode);
@@ -225,7 +241,8 @@ Plan plan_survey(const Survey& survey) {
       component.shares.push_back({hat->first_column + 1, i_unit});
     }
     for (auto bar = hat; bar != plan.parents.end(); ++bar) {
-      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, false), std::back_inserter(rows),
+      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, false, 0),
+                           std::back_inserter(rows),
                            [&](const Triple& triple) { return passes(survey, triple); });
     }
   }

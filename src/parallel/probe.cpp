@@ -1,5 +1,8 @@
 #include "tartini/parallel/probe.hpp"
 
+#include "tartini/linear/charge.hpp"
+#include "tartini/support/linear_algebra.hpp"
+
 namespace tartini::parallel {
 namespace {
 
@@ -7,6 +10,15 @@ using linear::Field;
 
 Eigen::Array<double, 6, 1> metric_functions(const linear::NullMetric& h) {
   return {h.K_ll, h.K_lN, h.K_NN, h.K, h.kappa_l, h.kappa_N};
+}
+
+/// Damps the top quarter of the spectrum. It holds what the grid cannot resolve near null infinity,
+/// at a kink or in a step, which the curvature would magnify and spread to every radius.
+Matrix exterior_filter(int nodes) {
+  const Matrix to_spectrum = spectral::Grid::shell(nodes).to_spectrum(0);
+  const Array height = Array::LinSpaced(nodes, 0, nodes - 1) / nodes;
+  return Factorisation<double>(to_spectrum)
+      .solve(diagonal((-36 * height.pow(16.0)).exp()) * to_spectrum);
 }
 
 }  // namespace
@@ -19,14 +31,37 @@ Probe::Probe(const Plan& plan) : plan_(&plan) {
 
 void Probe::set_slice(System& system, const Vector& state, double t) {
   system_ = &system;
-  state_ = state.data();
-  system.observe(t, state_);  // fills in the forcing
-  fields_.clear();
+  const int nodes = system.slice().exterior().size();
+  if (filter_.rows() != nodes) {
+    filter_ = exterior_filter(nodes);
+  }
+  const auto smooth = [&](Vector& values, int start) {
+    values.segment(start, nodes) = filter_ * values.segment(start, nodes);
+  };
+  state_ = state;
+  for (const System::Column& column : system.columns()) {
+    if (const linear::Layout& layout = column.equations->layout(); !layout.holds_charge()) {
+      smooth(state_, column.state + layout.Z());
+      smooth(state_, column.state + layout.A());
+    }
+  }
+  system.observe(t, state_.data());  // fills in the forcing
 
+  fields_.clear();
+  forcings_.assign(plan_->columns.size(), {});
   for (const System::Column& column : system.columns()) {
     linear::Operator& equations = *column.equations;
+    if (const linear::ForcingLayout& rows = equations.forcing_layout(); column.forcing >= 0) {
+      Vector& own = forcings_[column.id] =
+          Eigen::Map<const Vector>(system.forcing(column), rows.size);
+      smooth(own, rows.wave);
+      if (equations.layout().holds_charge()) {
+        smooth(own, rows.twist);
+      }
+    }
     if (system.slice().has_star()) {
-      equations.fields(state_ + column.state, fields_.emplace_back(equations.layout().nodes));
+      equations.forced_fields(state_.data() + column.state, forcing(column),
+                              fields_.emplace_back(equations.layout().nodes));
     }
   }
 }
@@ -59,10 +94,15 @@ waveform::Event Probe::interior(double x, double theta, double phi) const {
       return interpolate(fields_[column.id](field), layout.class_of(field));
     };
     auto own = values.col(column.id);
-    if (layout.mode.polar()) {
-      const double* forcing = system_->forcing(column);
-      const int eta_row = column.equations->forcing_layout()[linear::PolarRow::eta];
-      const double eta = forcing == nullptr ? 0 : interpolate(forcing + eta_row, 0);
+    const auto quadratic = [&](auto row, int field_class) {
+      const int start = column.equations->forcing_layout()[row];
+      return column.forcing < 0 ? 0 : interpolate(forcing(column) + start, field_class);
+    };
+    if (layout.mode.monopole()) {
+      own << at(Field::lapse), 0, at(Field::phi), at(Field::K), 0, 0, at(Field::g), 0, 0,
+          quadratic(linear::MonopoleRow::xi, -1), at(Field::D);
+    } else if (layout.mode.polar()) {
+      const double eta = quadratic(linear::PolarRow::eta, 0);
       own << at(Field::phi) - 2 * eta, -at(Field::psi), at(Field::phi), at(Field::K), 0, 0,
           at(Field::g), at(Field::alpha), 0, at(Field::xi), at(Field::D);
     } else {
@@ -93,17 +133,17 @@ waveform::Event Probe::exterior(double x, double theta, double phi) {
   std::vector<linear::NullJets::Values> jets;  // of each parent column
   for (const System::Column& column : system_->columns()) {
     linear::Operator& equations = *column.equations;
-    const double* own = state_ + column.state;
+    const double* own = state_.data() + column.state;
     if (column.forcing < 0) {
       jets.push_back(equations.null_jets_at(sigma, own));
     }
-    if (equations.mode().rotation()) {
-      values(waveform::kappa_0, column.id) = own[equations.layout().scalar()] / r;
+    if (const auto* charge = dynamic_cast<linear::Charge*>(&equations)) {
+      values.col(column.id).head<6>() =
+          metric_functions(charge->metric_at(sigma, own, forcing(column)));
       continue;
     }
-    const double* source = column.forcing < 0
-                               ? no_source.data()
-                               : system_->forcing(column) + equations.forcing_layout().wave;
+    const double* source =
+        column.forcing < 0 ? no_source.data() : forcing(column) + equations.forcing_layout().wave;
     const auto master = equations.wave().values_at(sigma, own + equations.layout().Z(), source);
     values.col(column.id).head<6>() =
         metric_functions(linear::metric_of(equations.mode(), grid.mass(), r, master));
@@ -111,8 +151,11 @@ waveform::Event Probe::exterior(double x, double theta, double phi) {
 
   for (int k = 0; k < count(quadratic_); ++k) {
     for (const Plan::Term& term : plan_->couplings[k].terms) {
-      const auto part =
+      auto part =
           metric_functions(quadratic_[k].at(grid.mass(), r, jets[term.hat], jets[term.bar]));
+      if (plan_->couplings[k].triple.daughter.dipole()) {
+        part[waveform::K_01] *= -1;  // see tools/derivation/dipole.py
+      }
       for (const auto& [column, weight] : term.targets) {
         values.col(column).head<6>() += weight * part;
       }

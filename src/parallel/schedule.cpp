@@ -67,6 +67,11 @@ std::vector<StepLimits> stable_steps(const linear::History& history, const Plan&
           operators.push_back(linear::Operator::make(*slice, {l, angular::Parity::polar}));
         }
       }
+      for (const Multipole mode : plan.non_radiative) {
+        if (mode.polar()) {  // a rotation has no waves
+          operators.push_back(linear::Operator::make(*slice, mode));
+        }
+      }
     }
     double radius = 0;
     double stiffness = 0;

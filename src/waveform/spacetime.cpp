@@ -48,8 +48,8 @@ Sums sum_harmonics(std::span<const Harmonic> harmonics, double theta, double phi
   for (const auto& [order, l, m, values] : harmonics) {
     const double root = std::sqrt(l * (l + 1.0));
     const Complex Y = angular::spin_harmonic(0, l, m, theta, phi);
-    const Complex raised = root * angular::spin_harmonic(1, l, m, theta, phi);
-    const Complex lowered = root * angular::spin_harmonic(-1, l, m, theta, phi);
+    const Complex raised = l == 0 ? 0 : root * angular::spin_harmonic(1, l, m, theta, phi);
+    const Complex lowered = l == 0 ? 0 : root * angular::spin_harmonic(-1, l, m, theta, phi);
     for (int k = 0; k < radial_functions; ++k) {
       Summed& sum = sums.at(k);
       sum.scalar.orders.at(order) += (values[k] * Y).real();

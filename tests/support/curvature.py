@@ -17,16 +17,30 @@ STENCILS = (
 )
 
 
+def rings(work, problem, places, steps, azimuths=9):
+    """A Ring for each (region, t, x, theta), all from one evolution."""
+    phi = np.arange(azimuths) * 2 * np.pi / azimuths
+    regions, points = [], []
+    for region, *centre in places:
+        near = [middle + step * OFFSETS for middle, step in zip(centre, steps, strict=True)]
+        points += itertools.product(*near, phi)
+        regions += [region] * (len(points) - len(regions))
+    table = work.sample(problem, regions, points)
+    parts = {name: np.split(values, len(places)) for name, values in table.items()}
+    return [
+        Ring({name: split[k] for name, split in parts.items()}, steps, phi)
+        for k in range(len(places))
+    ]
+
+
 class Ring:
     """The fields around the axis at one (t, x, theta). Arrays are [order, phi, ...]."""
 
-    def __init__(self, work, problem, region, centre, steps, azimuths=9):
+    def __init__(self, table, steps, phi):
         self.steps = steps
-        self.phi = np.arange(azimuths) * 2 * np.pi / azimuths
-        near = [middle + step * OFFSETS for middle, step in zip(centre, steps, strict=True)]
-        table = work.sample(problem, region, list(itertools.product(*near, self.phi)))
+        self.phi = phi
         self.columns = {
-            name: values.reshape(7, 7, 7, azimuths, 3) for name, values in table.items()
+            name: values.reshape(7, 7, 7, len(phi), 3) for name, values in table.items()
         }
         names = [[f"g_{AXES[min(a, b)]}{AXES[max(a, b)]}" for b in range(4)] for a in range(4)]
         self.metric = self._tensor(names)

@@ -83,8 +83,9 @@ def assert_identical(found, expected):
 
 
 class Workspace:
-    def __init__(self, path):
+    def __init__(self, path, program=PROGRAM):
         self.path = path
+        self.program = program
         self.inputs = 0
 
     def write(self, problem):
@@ -97,13 +98,13 @@ class Workspace:
         return file
 
     def call(self, *words, ranks=1, code=0):
-        command = [*launcher(ranks), PROGRAM, *map(str, words)]
+        command = [*launcher(ranks), self.program, *map(str, words)]
         done = subprocess.run(command, cwd=self.path, capture_output=True, text=True, timeout=1800)
         assert done.returncode == code, done.stderr
         return done
 
     def start(self, problem, folder, *options, **streams):
-        command = [PROGRAM, "run", self.write(problem), "-o", folder, *options]
+        command = [self.program, "run", self.write(problem), "-o", folder, *options]
         return subprocess.Popen(command, cwd=self.path, text=True, **streams)
 
     def run(self, problem, *options, folder=None, ranks=1, code=0):
@@ -118,9 +119,16 @@ class Workspace:
         return json.loads(self.call(command, self.write(problem), "--json", *options).stdout)
 
     def sample(self, problem, region, points):
-        """The columns of `tartini sample` at rows of (t, x, theta, phi), each as [point, order]."""
+        """The columns of `tartini sample` at rows of (t, x, theta, phi), each as [point, order].
+
+        `region` is that of all the points, or a list.
+        """
         file = self.path / "points.csv"
-        rows = [",".join([region, *(repr(float(value)) for value in point)]) for point in points]
+        regions = [region] * len(points) if isinstance(region, str) else region
+        rows = [
+            ",".join([where, *(repr(float(value)) for value in point)])
+            for where, point in zip(regions, points, strict=True)
+        ]
         file.write_text("\n".join(["region,t,x,theta,phi", *rows]))
         printed = self.call("sample", self.write(problem), file).stdout
         table = np.genfromtxt(io.StringIO(printed), delimiter=",", names=True)

@@ -6,42 +6,75 @@ import argparse
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import emit, exterior, interior, junction, paper
+from . import charges, dipole, emit, exterior, inert, interior, junction, paper, radial
+from .null_frame import RING
 from .series import Channel, Kind, Series
 
-_PARITIES = (Kind.POLAR, Kind.AXIAL)
+Outputs = dict[str, Series]
+_KINDS = {kind.name[0]: kind for kind in Kind}
 
 
-def _channels(*parents: tuple[Kind, Kind]) -> list[Channel]:
-    return [Channel(hat, bar, daughter) for hat, bar in parents for daughter in _PARITIES]
+def _channels(names: str) -> list[Channel]:
+    """Read channels by the initials of their kinds."""
+    return [Channel(*(_KINDS[letter] for letter in name)) for name in names.split()]
 
 
-# Axial x polar is the mirror image of polar x axial, which the evaluation uses.
-_RADIATIVE = _channels((Kind.POLAR, Kind.POLAR), (Kind.POLAR, Kind.AXIAL), (Kind.AXIAL, Kind.AXIAL))
-_ALL = [
-    *_RADIATIVE,
-    *_channels((Kind.POLAR, Kind.ROTATION), (Kind.AXIAL, Kind.ROTATION)),
-    Channel(Kind.ROTATION, Kind.ROTATION, Kind.POLAR),
-]
-_LINEAR = [Channel(kind, kind, kind) for kind in _PARITIES]
+# The other order of two parents is the mirror image, which the evaluation uses.
+_RADIATIVE = _channels("PPP PPA PAP PAA AAP AAA")
+_FIELDS = _RADIATIVE + _channels("PRP PRA ARP ARA RRP")
+_BESIDE_MONOPOLE = _channels("PMP AMA")
+_BESIDE_DIPOLE = _channels("DDP DPP DPA DAP DAA DRA")
+_TO_DIPOLE = _channels("PPD PAD AAD ARD DPD DRD DMD")
+_TO_CHARGE = _channels("PPM AAM RRM DDM MMM PPR PAR AAR PRR RRR DDR DAR RMR")
+_WAVES = _FIELDS + _BESIDE_MONOPOLE + _BESIDE_DIPOLE + _TO_DIPOLE
+# Inside the star a dipole, and a daughter's rotation, are limits of the general modes.
+_INSIDE = _FIELDS + _BESIDE_MONOPOLE + _channels("RRA RMA")
 
-_GROUPS: dict[str, tuple[Callable[[Channel], dict[str, Series]], Sequence[Channel]]] = {
-    "linear_operator": (interior.linear_operator, _LINEAR),
-    "interior_sources": (interior.sources, _ALL),
-    "monopole_sources": (interior.monopole_sources, _ALL[-1:]),
-    "surface_jumps": (junction.jumps, _ALL),
-    "rough_parts": (junction.rough_parts, _RADIATIVE),
-    "exterior_source": (exterior.source, _ALL),
-    "exterior_metric": (exterior.metric, _ALL),
-    "strain_terms": (exterior.strain_terms, _ALL),
-    "paper_sources": (paper.sources, _RADIATIVE),
+
+def _is_inert(channel: Channel) -> bool:
+    return channel.hat is Kind.DIPOLE or channel.bar is Kind.MONOPOLE
+
+
+def _wave_source(channel: Channel) -> Outputs:
+    return exterior.source(channel) if channel in _FIELDS else {"wave": Series(RING)}
+
+
+def _exterior_metric(channel: Channel) -> Outputs:
+    if channel in _TO_CHARGE:
+        return charges.metric(channel)
+    if channel in _TO_DIPOLE:
+        return dipole.metric(channel)
+    return inert.metric(channel) if _is_inert(channel) else exterior.metric(channel)
+
+
+def _strain_terms(channel: Channel) -> Outputs:
+    if channel in _TO_DIPOLE:
+        return dipole.strain_terms(channel)
+    return inert.strain_terms(channel) if _is_inert(channel) else exterior.strain_terms(channel)
+
+
+# Each group's function, its channels, and the function that documents it if that is another.
+_Derive = Callable[[Channel], Outputs]
+_GROUPS: dict[str, tuple[_Derive, Sequence[Channel], _Derive | None]] = {
+    "linear_operator": (interior.linear_operator, _channels("PPP AAA"), None),
+    "interior_sources": (interior.sources, _INSIDE, None),
+    "monopole_sources": (interior.monopole_sources, _channels("RRP"), None),
+    "radial_sources": (radial.sources, _channels("PPM AAM RRM MMM"), None),
+    "surface_jumps": (junction.jumps, _INSIDE + _channels("PPD PAD AAD PRD ARD"), None),
+    "rough_parts": (junction.rough_parts, _RADIATIVE, None),
+    "exterior_source": (_wave_source, _WAVES, exterior.source),
+    "exterior_metric": (_exterior_metric, _WAVES + _TO_CHARGE, exterior.metric),
+    "exterior_currents": (charges.currents, _TO_CHARGE, None),
+    "strain_terms": (_strain_terms, _WAVES, exterior.strain_terms),
+    "paper_sources": (paper.sources, _RADIATIVE, None),
 }
 
 
 def generate() -> Iterator[tuple[str, str]]:
     """Yield the name and the text of each generated file."""
-    for group, (derive, channels) in _GROUPS.items():
-        summary = f"See {derive.__name__} in tools/{derive.__module__.replace('.', '/')}.py."
+    for group, (derive, channels, documented) in _GROUPS.items():
+        about = documented or derive
+        summary = f"See {about.__name__} in tools/{about.__module__.replace('.', '/')}.py."
         tables = {channel: derive(channel) for channel in channels}
         yield f"{group}.cpp", emit.source_file(group, summary, tables)
 

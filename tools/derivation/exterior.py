@@ -11,6 +11,7 @@ second factor, L for a polar daughter or n for an axial one.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache
 
 from . import regularise, strain
@@ -20,6 +21,7 @@ from .null_frame import (
     N_SYMBOL,
     Components,
     L,
+    curl,
     divided,
     f,
     kappa,
@@ -40,7 +42,7 @@ from .series import Channel, DerivationError, Kind, Series, Slot, require_zero
 
 
 @cache
-def _expanded(hat: Kind, bar: Kind) -> tuple[Frame, Tensor, Tensor]:
+def expansion(hat: Kind, bar: Kind) -> tuple[Frame, Tensor, Tensor]:
     """Return the frame, the change of the Ricci tensor and the change to Bondi gauge."""
     frame = make_frame({Slot.HAT: hat, Slot.BAR: bar})
     ricci = Spacetime(frame, perturbation(frame)).ricci_change
@@ -50,8 +52,7 @@ def _expanded(hat: Kind, bar: Kind) -> tuple[Frame, Tensor, Tensor]:
 def _master_source(frame: Frame, ricci: Tensor, kind: Kind) -> Series:
     """Return W of L (polar) or n (axial) times the master function, given the linear Ricci."""
     if kind is Kind.AXIAL:
-        first, second = ricci(0, 2) * r, ricci(1, 2) * r
-        return (frame.along(0, second) + second * kappa - frame.along(1, first)) * (-4 * r**3)
+        return curl(frame, ricci(0, 2) * r, ricci(1, 2) * r) * (-4 * r**3)
     return (
         (ricci(0, 0) * 24 + ricci(1, 1) * (6 * f**2)) * r**2 / z**2
         + (ricci(0, 1) * (8 * f) + ricci(0, 2) * (8 * L) - ricci(1, 2) * (4 * f * L)) * r**3 / z
@@ -102,7 +103,7 @@ class Daughter:
     def __init__(self, channel: Channel) -> None:
         """Derive the source, the regulariser and the strain."""
         self.channel, self.kind = channel, channel.daughter
-        self.frame, ricci, to_bondi = _expanded(channel.hat, channel.bar)
+        self.frame, ricci, to_bondi = expansion(channel.hat, channel.bar)
         self.weight = L if self.kind is Kind.POLAR else n
         self.ricci = symmetric(lambda a, b: -self.project(ricci(a, b)))
         self.to_bondi = symmetric(lambda a, b: self.project(to_bondi(a, b)))
@@ -152,14 +153,45 @@ class Daughter:
 
 
 @cache
-def _daughter(channel: Channel) -> Daughter:
+def daughter_of(channel: Channel) -> Daughter:
     return Daughter(channel)
 
 
 def source(channel: Channel) -> dict[str, Series]:
     """Return ``r**2 (box - V) Psi``."""
-    daughter = _daughter(channel)
+    daughter = daughter_of(channel)
     return {"wave": daughter.normalised(daughter.source)}
+
+
+def kappa_squared(frame: Frame, a: int, b: int) -> Series:
+    """Return ``kappa_A kappa_B / r**2`` of the parents, before it is projected."""
+    first = perturbation(frame)
+    return first(a, 2) * first(b, 3) + first(a, 3) * first(b, 2)
+
+
+def surface_parts(
+    frame: Frame,
+    channel: Channel,
+    h: Components,
+    wave_source: Series,
+    project: Callable[[Series], Series],
+) -> dict[str, Series]:
+    """Turn a daughter's metric into the outputs of ``metric``, all but Psi."""
+    if not channel.daughter.polar:
+        return {"kappa_l": h[0, 2] * r, "kappa_N": h[1, 2] * r}
+    k_ll, k_ln, k_nn = (
+        h[a, b] - project(kappa_squared(frame, a, b)) for a, b in ((0, 0), (0, 1), (1, 1))
+    )
+    # The derivatives of K hold a mixed derivative of Psi, which brings in the source.
+    mixed = wave_source * -kappa
+    return {
+        "K": h[2, 3],
+        "K_ll": k_ll,
+        "K_lN": k_ln,
+        "K_NN": k_nn,
+        "J_l": frame.along(0, h[2, 3]) - mixed * (f / 2) - (k_ll - k_ln * (f / 2)) * sigma,
+        "J_N": frame.along(1, h[2, 3]) + mixed - (k_ln - k_nn * (f / 2)) * sigma,
+    }
 
 
 def metric(channel: Channel) -> dict[str, Series]:
@@ -168,26 +200,16 @@ def metric(channel: Channel) -> dict[str, Series]:
     A polar daughter has K, ``K_AB`` without ``kappa_A kappa_B / r**2``, and the null components of
     ``J_A = K_|A - K_AB r^|B / r``. An axial one has ``kappa_A`` and the master function.
     """
-    daughter = _daughter(channel)
-    frame, h = daughter.frame, daughter.metric()
+    daughter = daughter_of(channel)
+    parts = surface_parts(
+        daughter.frame,
+        channel,
+        daughter.metric(),
+        daughter.source,
+        lambda series: daughter.project(series) * L,
+    )
     if channel.daughter is Kind.AXIAL:
-        parts = {"Psi": daughter.regulariser, "kappa_l": h[0, 2] * r, "kappa_N": h[1, 2] * r}
-    else:
-        first = perturbation(frame)
-        k_ll, k_ln, k_nn = (
-            h[a, b] - daughter.project(first(a, 2) * first(b, 3) + first(a, 3) * first(b, 2)) * L
-            for a, b in ((0, 0), (0, 1), (1, 1))
-        )
-        # The derivatives of K hold a mixed derivative of Psi, which brings in the source.
-        mixed = daughter.source * -kappa
-        parts = {
-            "K": h[2, 3],
-            "K_ll": k_ll,
-            "K_lN": k_ln,
-            "K_NN": k_nn,
-            "J_l": frame.along(0, h[2, 3]) - mixed * (f / 2) - (k_ll - k_ln * (f / 2)) * sigma,
-            "J_N": frame.along(1, h[2, 3]) + mixed - (k_ln - k_nn * (f / 2)) * sigma,
-        }
+        parts = {"Psi": daughter.regulariser, **parts}
     return {name: daughter.normalised(part) for name, part in parts.items()}
 
 
@@ -196,7 +218,7 @@ def strain_terms(channel: Channel) -> dict[str, Series]:
 
     The strain is ``sqrt(L n) H / (2 r)``, and ``news`` is the rate of ``H - Psi``.
     """
-    daughter = _daughter(channel)
+    daughter = daughter_of(channel)
     news = daughter.news()
     local, memory_rate = strain.integrate(daughter.frame, news)
     parts = {"local": local, "memory_rate": memory_rate, "news": news}

@@ -9,6 +9,10 @@ Axial fields: ``delta``, ``lambda``, ``Pi`` and ``beta`` are the paper's. A rota
 equation for the rate of delta, which is a gauge. Inside the star its gauge is lambda = 0, and
 ``G`` names ``delta-dot + mu delta``. Outside it is ``kappa_A`` proportional to ``(dv)_A / r``,
 which is regular on the horizon.
+
+A monopole is a change of the background, in the background's own gauge: the coordinates stay
+comoving and orthogonal, so that psi, g and xi vanish. ``lapse`` is its ``K_uu``, with the rate
+``lapse_rate``. ``P / 2``, ``Q / 2`` and ``stretch`` are the changes of U, W and mu.
 """
 
 from __future__ import annotations
@@ -23,6 +27,7 @@ from .fluid_frame import (
     U,
     W,
     c2,
+    dot,
     m,
     make_frame,
     matter_rule,
@@ -135,6 +140,44 @@ def rotation(slot: Slot) -> Rules:
     }
 
 
+def mass_change(k: Series, p: Series, q: Series) -> Series:
+    """Return the linear change of the Misner-Sharp mass, given K, P and Q."""
+    return k * ((3 * m - r) / 2) + (p * U - q * W) * (r**3 / 2)
+
+
+def monopole(slot: Slot, lapse_1: Series | None = None) -> Rules:
+    """Return the linearised equations of the background. Euler's gives the default lapse_1."""
+    phi, k, p, q, lapse, stretch, d, h, drho = _jets(slot, "phi K P Q lapse stretch D H drho")
+    phi_1, d_1, h_1 = _jets(slot, "phi D H", 1)
+    (h_2,) = _jets(slot, "H", 2)
+    k_1, lapse_1 = q + phi * W, lapse_1 or (h_1 + d * A) * 2
+    pull = lapse_1 + phi * nu  # -2 times the change of nu
+    pull_1 = (h_2 + d_1 * A + d * prime(A)) * 2 + phi_1 * nu + phi * prime(nu)
+    tide = (k * (3 * m) - mass_change(k, p, q) * 2) * over_r**3
+    return {
+        dot_of("K"): p - lapse * U,
+        prime_of("K"): k_1,
+        dot_of("phi"): stretch * 2 - lapse * mu,
+        dot_of("P"): q * nu - p * (2 * U) - lapse * dot(U) - pull * W + tide - h * (8 * pi * w),
+        prime_of("P"): (stretch * 2 - p) * W + k_1 * (mu - U),
+        dot_of("Q"): p * (nu - W) - lapse * dot(W) - (pull + q) * U,
+        prime_of("Q"): phi * prime(W)
+        + p * mu
+        + stretch * (2 * U)
+        - q * (2 * W)
+        - tide
+        - drho * (8 * pi),
+        dot_of("stretch"): -(pull_1 + phi * prime(nu) + lapse * dot(mu)) * HALF
+        - pull * nu
+        - stretch * (2 * mu)
+        - tide
+        - (drho + h * w) * (4 * pi),
+        dot_of("D"): lapse * (theta / 2) - stretch - p,
+        prime_of("lapse"): lapse_1,
+        dot_of("lapse"): Series.of(RING, slot, Jet("lapse_rate")),
+    }
+
+
 def exterior_rotation(slot: Slot) -> Rules:
     """Return the derivatives of ``delta = -const v_dot / r``; there lambda is ``-delta``."""
     (delta,) = _jets(slot, "delta")
@@ -149,6 +192,8 @@ def system(slot: Slot, kind: Kind, big_l: Poly) -> Rules:
     """Return all the equations of a mode inside the star."""
     if kind is Kind.POLAR:
         return {**polar_metric(slot, big_l), **polar_fluid(slot, big_l)}
+    if kind is Kind.MONOPOLE:
+        return monopole(slot)
     return axial(slot, big_l) if kind is Kind.AXIAL else rotation(slot)
 
 
@@ -161,12 +206,15 @@ def inside(kinds: Mapping[Slot, Kind]) -> Frame:
             continue
         for jet, value in system(slot, kind, frame.sphere.L[slot]).items():
             calculus.add_rule(slot, jet, value)
-        if kind is Kind.POLAR:
+        if kind.polar:
             xi, d = _jets(slot, "xi D")
+            xi *= int(kind is Kind.POLAR)
             calculus.add_rule(slot, dot_of("H"), calculus.derive(d * c2 + xi * nu, 0))
             calculus.add_rule(slot, dot_of("drho"), calculus.derive(d * w - xi * rho_1, 0))
         if kind is Kind.ROTATION:
             calculus.impose(simplify(calculus.integrability(slot, "delta")), slot, prime_of("G"))
+        if kind is Kind.MONOPOLE:
+            calculus.impose(calculus.integrability(slot, "lapse"), slot, prime_of("lapse_rate"))
     return frame
 
 

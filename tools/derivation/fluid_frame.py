@@ -129,12 +129,18 @@ def matter_ricci(frame: Frame, a: int, b: int) -> Poly:
     return 8 * pi * (w * int(a == b == 0) + (2 * rho - w) * frame.metric(a, b) / 2)
 
 
+def _monopole_has(slot: Slot, name: str) -> bool:
+    """Return whether a field does not vanish in a monopole's gauge."""
+    quadratic = ("g", "xi") if slot is Slot.DAUGHTER else ()
+    return name in ("phi", "K", "D", "H", "drho", *quadratic)
+
+
 def field(frame: Frame, name: str, spin: int = 0, kind: Kind = Kind.POLAR) -> Series:
     """Add up a field, with its harmonic, over the modes of one parity."""
     return frame.sum(
         frame.sphere.scalar(slot, frame.calculus.field(slot, name), spin)
         for slot, own in frame.sphere.kinds.items()
-        if (own is Kind.POLAR) == (kind is Kind.POLAR)
+        if own.polar == kind.polar and (own is not Kind.MONOPOLE or _monopole_has(slot, name))
     )
 
 

@@ -13,23 +13,26 @@ from collections.abc import Mapping
 from .polynomial import Poly
 from .series import Jet, Kind, Series, Slot, present, replaced, spinless
 
+_FIXED_L = {Kind.MONOPOLE: 0, Kind.DIPOLE: 1, Kind.ROTATION: 1}
+
 
 class Sphere:
     """The harmonics of the modes in an expansion."""
 
     def __init__(self, eigenvalues: Mapping[Slot, Poly], kinds: Mapping[Slot, Kind]) -> None:
-        """Take L of each slot. That of a rotation is 2, whatever is given."""
+        """Take L of each slot. That of a parent with l < 2 follows from its kind."""
         self.ring = eigenvalues[Slot.DAUGHTER].ring
         self.kinds = dict(kinds)
-        self.L = {
-            slot: self.ring(2) if kinds.get(slot) is Kind.ROTATION else value
-            for slot, value in eigenvalues.items()
-        }
+        self._fixed = {slot: _FIXED_L[kind] for slot, kind in kinds.items() if kind in _FIXED_L}
+        self.L = dict(eigenvalues)
+        if kinds.get(Slot.BAR) is Kind.MONOPOLE:
+            self.L[Slot.HAT] = self.L[Slot.DAUGHTER]
+        self.L.update({slot: self.ring(l * (l + 1)) for slot, l in self._fixed.items()})
         self._couplings: dict[tuple[int, int, bool], Poly] = {}
 
     def scalar(self, slot: Slot, amplitude: Series, spin: int = 0) -> Series:
         """Attach ``Y(spin)`` to a mode's amplitude. Axial ones change sign with the spin."""
-        flip = spin < 0 and self.kinds[slot] is not Kind.POLAR
+        flip = spin < 0 and not self.kinds[slot].polar
         spun = amplitude.substitute(
             slot, lambda jet: Series.of(self.ring, slot, jet._replace(spin=spin))
         )
@@ -41,7 +44,7 @@ class Sphere:
         for factors, poly in series.terms.items():
             for slot, jet in present(factors):
                 spin = jet.spin + sign
-                if abs(spin) > 1 and self.kinds.get(slot) is Kind.ROTATION:
+                if abs(spin) > self._fixed.get(slot, abs(spin)):
                     continue
                 size = abs(jet.spin)
                 raises = abs(spin) > size

@@ -18,7 +18,7 @@ c2. The sources are those of one ordered pair of parents, without the angular fa
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
 from . import first_order
 from .first_order import dot_of, prime_of
@@ -66,13 +66,19 @@ def metric_perturbation(frame: Frame, rotation_lambda: int = 0) -> Tensor:
                 return delta * rotation_lambda
             return frame.calculus.field(slot, "lambda")
 
-        axial = (slot for slot, kind in kinds.items() if kind is not Kind.POLAR)
+        axial = (slot for slot, kind in kinds.items() if not kind.polar)
         return frame.sum(frame.sphere.scalar(slot, amplitude(slot), spin) for slot in axial) / r
+
+    def k_uu(slot: Slot) -> Series:
+        own = partial(frame.calculus.field, slot)
+        if kinds[slot] is Kind.MONOPOLE:
+            return own("lapse")
+        return own("phi") - own("eta") * 2 if slot is DAUGHTER else own("phi")
 
     def component(a: int, b: int) -> Series:
         if b < 2:
-            phi, eta = field(frame, "phi"), field(frame, "eta").linear(DAUGHTER)
-            polar = (phi - eta * 2, -field(frame, "psi"), phi)[a + b]
+            along_u = frame.sum(k_uu(slot) for slot, kind in kinds.items() if kind.polar)
+            polar = (along_u, -field(frame, "psi"), field(frame, "phi"))[a + b]
             return polar + kappa(a, 1) * kappa(b, -1) + kappa(a, -1) * kappa(b, 1)
         if a < 2:
             return kappa(a, SPIN[b])
@@ -172,7 +178,7 @@ class Fluid:
         }
 
 
-def _exact_equations(frame: Frame) -> tuple[dict[str, Series], dict[str, Series]]:
+def exact_equations(frame: Frame) -> tuple[dict[str, Series], dict[str, Series]]:
     """Return the field equations, and the derived fluid quantities."""
     spacetime = Spacetime(frame, metric_perturbation(frame))
     fluid = Fluid(spacetime)
@@ -190,10 +196,10 @@ def _exact_equations(frame: Frame) -> tuple[dict[str, Series], dict[str, Series]
 
 
 @cache
-def _expanded(hat: Kind, bar: Kind) -> tuple[Frame, dict[str, Series]]:
+def expansion(hat: Kind, bar: Kind) -> tuple[Frame, dict[str, Series]]:
     """Expand everything in two parents, and check that orders zero and one vanish."""
     frame = first_order.inside({Slot.HAT: hat, Slot.BAR: bar})
-    equations, derived = _exact_equations(frame)
+    equations, derived = exact_equations(frame)
     for name, equation in equations.items():
         lower = equation - equation.quadratic()
         require_zero(simplify(lower), f"the first-order system, put into equation {name},")
@@ -235,7 +241,7 @@ def daughter_definitions(kind: Kind) -> first_order.Rules:
     }
 
 
-def _equation_name(jet: Jet) -> str:
+def equation_name(jet: Jet) -> str:
     return jet.field if jet.first else f"constraint_{jet.field}"
 
 
@@ -250,7 +256,7 @@ def _source_recipes(kind: Kind) -> dict[str, Series]:
     equations = {
         name: simplify(equation.linear(DAUGHTER).without_harmonics())
         + calculus.field(DAUGHTER, name)
-        for name, equation in _exact_equations(frame)[0].items()
+        for name, equation in exact_equations(frame)[0].items()
     }
     for jet, value in daughter_definitions(kind).items():
         calculus.add_rule(DAUGHTER, jet, value)
@@ -268,7 +274,7 @@ def _source_recipes(kind: Kind) -> dict[str, Series]:
         recipe = simplify(calculus.normal(Series.of(RING, DAUGHTER, jet)) - linear)
         stray = recipe.where(lambda f: f[2] is not None and f[2].field not in {"eta", *equations})
         require_zero(stray, f"the first-order equation for {jet}")
-        recipes[_equation_name(jet)] = recipe
+        recipes[equation_name(jet)] = recipe
     if kind is Kind.POLAR:
         # The evolution differentiates eta numerically: at a non-analytic surface its rough part
         # must cancel that of phi inside one and the same derivative.
@@ -285,7 +291,7 @@ def sources(channel: Channel) -> dict[str, Series]:
     f'. ``H``, ``drho`` and the two ``surface_`` entries are the quadratic parts of those
     quantities; the rates leave out what enters through H, drho and eta'.
     """
-    frame, expanded = _expanded(channel.hat, channel.bar)
+    frame, expanded = expansion(channel.hat, channel.bar)
     parts = {name: project(frame, series, channel.even) for name, series in expanded.items()}
     recipes = _source_recipes(channel.daughter)
     result = {}
@@ -303,7 +309,7 @@ def monopole_sources(channel: Channel) -> dict[str, Series]:
 
     It has no angular equations, and a gauge of its own, so these are not solved for any rate.
     """
-    frame, expanded = _expanded(channel.hat, channel.bar)
+    frame, expanded = expansion(channel.hat, channel.bar)
     names = ("uu", "nn", "euler_radial")
     return {name: project(frame, expanded[name], channel.even) for name in names}
 
@@ -320,4 +326,4 @@ def linear_operator(channel: Channel) -> dict[str, Series]:
     """
     _source_recipes(channel.daughter)
     rules = first_order.system(Slot.HAT, channel.daughter, L)
-    return {_equation_name(jet): value for jet, value in rules.items()}
+    return {equation_name(jet): value for jet, value in rules.items()}

@@ -8,7 +8,7 @@ unperturbed surface.
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
 from . import first_order, interior
 from .first_order import dot_of, prime_of
@@ -130,6 +130,10 @@ def _fix_rotation_gauge(frame: Frame, series: Series) -> Series:
     return series
 
 
+def _tidy(frame: Frame, series: Series) -> Series:
+    return simplify(_fix_rotation_gauge(frame, series).map(_on_surface))
+
+
 # Which form determines which jump. The shifts and N vanish unless a parent is a rotation.
 _SOLVED_FOR = {
     Kind.POLAR: (
@@ -150,18 +154,49 @@ _SOLVED_FOR = {
 }
 
 
-@cache
-def jumps(channel: Channel) -> dict[str, Series]:
-    """Return the jumps of a channel. That of Q leaves out its linear part ``-8 pi w xi``.
+def _beside_monopole(channel: Channel) -> dict[str, Series]:
+    """Return what the fields gain in the frame of the changed background.
 
-    A polar daughter also gets the quadratic part of the compression of the surface's elements,
-    and its rate. Where the sound speed is not zero there, the compression must vanish.
+    There they obey the first-order conditions. The exterior's part is in ``inert.beside_monopole``.
     """
+    frame = interior.frame_of(channel)
+    calculus = frame.calculus
+    hat = partial(calculus.field, Slot.HAT)
+    names = ("K", "phi", "lapse", "P", "Q", "D")
+    k, phi, lapse, p, q, d = (calculus.field(Slot.BAR, name) for name in names)
+    tilt = (lapse - phi) * HALF
+    if not channel.hat.polar:
+        lam = hat("lambda") * int(channel.hat is Kind.AXIAL)
+        curl = hat("Pi") * (tilt - k)
+        curl -= (lam * calculus.derive(k, 0) + hat("delta") * calculus.derive(k, 1)) / r**2
+        if channel.hat is Kind.ROTATION:  # it is r**4 Pi that is continuous
+            curl += hat("Pi") * k * 2
+        return {"delta": hat("delta") * lapse * HALF, "lambda": lam * phi * -HALF, "Pi": curl}
+    gains = {"phi": -hat("phi") * phi, "psi": hat("psi") * tilt, "K": -hat("K") * k}
+    compression = interior.sources(channel)["surface_compression"]
+    return {
+        **gains,
+        "P": calculus.derive(gains["K"], 0)
+        + calculus.derive(hat("K"), 0) * lapse * HALF
+        + hat("phi") * (lapse * U + p * HALF)
+        + (gains["psi"] * W + hat("psi") * q * HALF),
+        "Q": calculus.derive(gains["K"], 1)
+        - calculus.derive(hat("K"), 1) * phi * HALF
+        - (gains["phi"] * W + hat("phi") * q * HALF)
+        - (gains["psi"] * U + hat("psi") * p * HALF)
+        - hat("xi") * (d + phi * HALF) * (8 * pi * w),
+        "compression": compression,
+        "compression_rate": simplify(calculus.derive(compression, 0).map(_on_surface)),
+    }
+
+
+@cache
+def _between_fields(channel: Channel) -> dict[str, Series]:
+    """Return the jumps for general l, and with them that of ``K_uu``."""
     (inner, inner_forms), (outer, outer_forms) = _quadratic_forms(channel.hat, channel.bar)
     calculus, sources = inner.calculus, interior.sources(channel)
 
-    def tidy(series: Series) -> Series:
-        return simplify(_fix_rotation_gauge(inner, series).map(_on_surface))
+    tidy = partial(_tidy, inner)
 
     def from_outside(name: str) -> Series:
         return _in_interior_values(inner, project(outer, outer_forms[name], channel.even), True)
@@ -181,12 +216,33 @@ def jumps(channel: Channel) -> dict[str, Series]:
     compression = sources["surface_compression"]
     return {
         **{name: found[name] for name in ("phi", "psi", "K")},
+        "K_uu": k_uu,
         "P": tidy(calculus.derive(found["K"], 0) + k_uu * U + found["psi"] * W),
         # The forms' linear parts differ between the sides by this matter term.
         "Q": tidy(found["Q"] - sources["surface_displacement"] * (8 * pi * w)),
         "compression": compression,
         "compression_rate": tidy(calculus.derive(compression, 0)),
     }
+
+
+def jumps(channel: Channel) -> dict[str, Series]:
+    """Return the jumps of a channel. That of Q leaves out its linear part ``-8 pi w xi``.
+
+    A polar daughter also gets the quadratic part of the compression of the surface's elements,
+    and its rate. Where the sound speed is not zero there, the compression must vanish.
+
+    The eta of a dipole is a gauge on either side. Its jump of phi therefore leads to the ``K_uu``
+    outside, in place of ``K_nn``.
+    """
+    if channel.bar is Kind.MONOPOLE:
+        return _beside_monopole(channel)
+    general = channel._replace(daughter=Kind.POLAR) if channel.daughter.polar else channel
+    found = dict(_between_fields(general))
+    k_uu = found.pop("K_uu", None)
+    if k_uu is not None and channel.daughter is Kind.DIPOLE:
+        eta = _tidy(interior.frame_of(general), interior.sources(general)["eta"])
+        found["phi"] = k_uu - eta * 2
+    return found
 
 
 def rough_parts(channel: Channel) -> dict[str, Series]:

@@ -34,6 +34,8 @@ Components = dict[tuple[int, int], Series]
 
 def potential(slot: Slot, kind: Kind) -> Poly:
     """Return r**2 times the Zerilli or Regge-Wheeler potential, over f."""
+    if kind is Kind.DIPOLE:
+        return sigma
     own = Z[slot] - 3 * sigma
     if kind is Kind.POLAR:
         cubic = own**2 * (own + 2) + 3 * own**2 * sigma + 9 * own * sigma**2 + 9 * sigma**3
@@ -57,7 +59,7 @@ def make_frame(kinds: Mapping[Slot, Kind]) -> Frame:
         if kind is Kind.ROTATION:
             calculus.add_rule(slot, Jet("spin", 1, 0), Series(RING))
             calculus.add_rule(slot, Jet("spin", 0, 1), Series(RING))
-        else:
+        elif kind is not Kind.MONOPOLE:
             psi, d_psi = calculus.field(slot, "Psi"), calculus.field(slot, "Psi", 1)
             mixed = -d_psi * (2 * sigma) - psi * potential(slot, kind)
             calculus.add_rule(slot, Jet("Psi", 1, 1), mixed)
@@ -72,6 +74,11 @@ def make_frame(kinds: Mapping[Slot, Kind]) -> Frame:
     sphere = Sphere({slot: own - 3 * sigma + 2 for slot, own in Z.items()}, kinds)
     scales = kappa, RING.one, sigma, sigma
     return Frame(calculus, sphere, (1, 0, 3, 2), (-1, -1, 1, 1), scales, connection)
+
+
+def curl(frame: Frame, along_l: Series, along_n: Series) -> Series:
+    """Return the exterior derivative of a covector in the time-radius plane, on (l, N)."""
+    return frame.along(0, along_n) + along_n * kappa - frame.along(1, along_l)
 
 
 def tortoise(frame: Frame, scalar: Series) -> Series:
@@ -92,14 +99,15 @@ def metric_of(frame: Frame, psi: Series, slot: Slot, kind: Kind) -> Components:
         return {(0, 2): psi * sigma**2}
     if kind is Kind.AXIAL:
         return {(0, 2): along(0, psi * r) * (sigma / 2), (1, 2): along(1, psi * r) * (-sigma / 2)}
-    own = Z[slot] - 3 * sigma
-    scaled = psi * (r * Z[slot])
+    own_z = 3 * sigma if kind is Kind.DIPOLE else Z[slot]
+    own = own_z - 3 * sigma
+    scaled = psi * (r * own_z)
     ingoing = along(0, scaled)
     weight = sigma * (own * (own + 2) + 3 * own * sigma + 6 * sigma**2) / 2
     return {
-        (0, 0): (along(0, ingoing) - ingoing * kappa) / Z[slot],
-        (1, 1): along(1, along(1, scaled)) / Z[slot],
-        (2, 3): tortoise(frame, psi) + psi * weight / Z[slot],
+        (0, 0): (along(0, ingoing) - ingoing * kappa) / own_z,
+        (1, 1): along(1, along(1, scaled)) / own_z,
+        (2, 3): tortoise(frame, psi) + psi * weight / own_z,
     }
 
 
@@ -142,6 +150,14 @@ def truncate(series: Series, highest: int) -> Series:
     return series.map(
         lambda poly: RING.from_dict({e: c for e, c in poly.items() if e[0] <= highest})
     )
+
+
+def for_neighbours(poly: Poly) -> Poly:
+    """Remove the square of ``z_bar``, for parents whose l differ by one."""
+    zero = (z_bar - z_hat) ** 2 - 2 * (z_hat + z_bar - 6 * sigma + 4)
+    while (top := max(by_power(poly, z_bar), default=0)) > 1:
+        poly -= by_power(poly, z_bar)[top] * z_bar ** (top - 2) * zero
+    return poly
 
 
 def exact_quotient(poly: Poly, divisor: Poly, variable: Poly) -> Poly | None:

@@ -29,7 +29,7 @@ def product(hat: int, bar: int, coefficient: Poly) -> Series:
     return Series(RING, [((null_jet(hat), null_jet(bar), None), coefficient)])
 
 
-def _primitive(integrand: Poly) -> Poly:
+def primitive(integrand: Poly) -> Poly:
     """Integrate over sigma by removing the highest pole in each variable in turn."""
     result = RING.zero
     for variable, slope in [*((own, 3) for own in Z.values()), (sigma, 1)]:
@@ -51,9 +51,9 @@ def _quadrature(coefficient: Poly, order: int, direction: int) -> Poly:
     x is a product of ``order - 1`` derivatives, all N (``direction = 1``) or all D (-1).
     """
     if direction < 0:
-        return -_primitive(coefficient * power(sigma, -2 * order)) * sigma ** (2 * order - 2)
+        return -primitive(coefficient * power(sigma, -2 * order)) * sigma ** (2 * order - 2)
     if (integrand := exact_quotient(coefficient, f**order, sigma)) is not None:
-        return _primitive(integrand) * f ** (order - 1)
+        return primitive(integrand) * f ** (order - 1)
     # With a rotation the coefficient is a constant times f.
     constant = exact_quotient(coefficient, f, sigma)
     if constant is None or d_sigma(constant):

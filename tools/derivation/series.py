@@ -36,6 +36,13 @@ class Kind(Enum):
     POLAR = "polar"
     AXIAL = "axial"
     ROTATION = "rotation"  # axial with l = 1
+    DIPOLE = "dipole"  # polar with l = 1; inside the star it is one more POLAR mode
+    MONOPOLE = "monopole"  # l = 0; as a parent it is the barred one
+
+    @property
+    def polar(self) -> bool:
+        """Whether the parity is polar."""
+        return self not in (Kind.AXIAL, Kind.ROTATION)
 
 
 class Channel(NamedTuple):
@@ -48,7 +55,7 @@ class Channel(NamedTuple):
     @property
     def even(self) -> bool:
         """Whether the sum of the three multipoles is even."""
-        return sum(kind is not Kind.POLAR for kind in self) % 2 == 0
+        return sum(not kind.polar for kind in self) % 2 == 0
 
 
 class Jet(NamedTuple):

@@ -163,7 +163,7 @@ def _compare_order(run: Run, finer: Run, order: int) -> Measurement:
 def _compare_rows(survey: Survey, finer: Survey) -> list[Measurement]:
     measurements = []
     for triple, k in survey.triples.items():
-        if survey.table["flag"][k] == "zero_by_symmetry":
+        if survey.table["flag"][k] in ("zero_by_symmetry", "non_radiative"):
             continue
         j = finer.triples[triple]
         history = np.abs(survey.rows[k] - finer.rows[j]) / peak(finer.rows[j])

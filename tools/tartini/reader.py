@@ -90,13 +90,17 @@ def _read(file: h5py.File, path: Path) -> Run | Survey:
             _with_text(file["survey/triples"][()]),
             file["survey/waveform"][()],
             {_multipole(name): series for name, series in parents.items()},
+            file["survey/charge"][()] if "survey/charge" in file else None,
         )
     orders = {
         n: {_harmonic(name): series for name, series in _datasets(group).items()}
         for n in (1, 2)
         if (group := file.get(f"waveform/order{n}")) is not None
     }
-    return Run(*common, Waveform(str(path), summary["mass"], time, orders))
+    charges = {
+        n: _datasets(group) for n in (1, 2) if (group := file.get(f"charges/order{n}")) is not None
+    }
+    return Run(*common, Waveform(str(path), summary["mass"], time, orders), charges)
 
 
 def _datasets(group: h5py.Group) -> dict[str, NDArray[Any]]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .angular import ROTATION, Multipole
+from .angular import Multipole
 from .arrays import Reals
 from .waveform import Waveform
 
@@ -42,14 +42,19 @@ class Result:
     def is_silent(self, parent: Multipole, shape: str) -> bool:
         """Whether a parent is known to radiate nothing at first order."""
         is_stationary = self.is_static and parent.parity == "axial" and shape == "fluid"
-        return parent == ROTATION or is_stationary
+        return parent.l < 2 or is_stationary
 
 
 @dataclass(frozen=True, eq=False)
 class Run(Result):
-    """The result of an input with [[mode]] tables."""
+    """The result of an input with [[mode]] tables.
+
+    `charges[order]` holds that order's `mass`, `angular_momentum` and `momentum` against `time`.
+    An order that was not evolved is absent.
+    """
 
     waveform: Waveform = field(repr=False)
+    charges: Mapping[int, Mapping[str, Reals]] = field(repr=False, default_factory=dict)
 
     @property
     def parents(self) -> list[tuple[Multipole, str]]:

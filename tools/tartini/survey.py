@@ -61,12 +61,14 @@ class Survey(Result):
 
     `table` has the columns of survey.csv, and `rows[k]` is the response of its row k, without
     the Clebsch-Gordan factor. `parent_waves` is r h_lm of each parent that radiates, for a unit
-    coefficient. What is flagged holds NaN.
+    coefficient. What is flagged holds NaN. If there are daughters with l < 2, `charges[k]` is the
+    mass, spin or momentum of such a row.
     """
 
     table: NDArray[Any] = field(repr=False)
     rows: Complexes = field(repr=False)
     parent_waves: Mapping[Multipole, Complexes] = field(repr=False)
+    charges: Complexes | None = field(repr=False, default=None)
 
     @property
     def shape(self) -> str:
@@ -75,9 +77,11 @@ class Survey(Result):
     @property
     def parents(self) -> list[Multipole]:
         survey = self.settings["survey"]
-        ls = range(survey["l_min"], survey["l_max"] + 1)
+        ls = range(max(2, survey["l_min"]), survey["l_max"] + 1)
         listed = [Multipole(parity, l) for parity in sorted(set(survey["parities"])) for l in ls]
-        return [ROTATION, *listed] if survey["rotation"] else listed
+        # Not every shape has parents with l < 2.
+        low = {parent for triple in self.triples for parent in triple[:2] if parent.l < 2}
+        return [*sorted(low | ({ROTATION} if survey["rotation"] else set())), *listed]
 
     @cached_property
     def triples(self) -> dict[Triple, int]:

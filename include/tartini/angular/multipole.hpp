@@ -23,6 +23,9 @@ struct Multipole {
   [[nodiscard]] double L() const { return l * (l + 1); }
   [[nodiscard]] bool polar() const { return parity == Parity::polar; }
   [[nodiscard]] bool rotation() const { return l == 1 && !polar(); }
+  [[nodiscard]] bool monopole() const { return l == 0 && polar(); }
+  [[nodiscard]] bool dipole() const { return l == 1 && polar(); }
+  [[nodiscard]] bool radiates() const { return l >= 2; }
   auto operator<=>(const Multipole&) const = default;
 };
 
@@ -44,9 +47,9 @@ struct Triple {
 /// The daughter of multipole l. The parents' parities and (-1)^(l_hat + l_bar - l) fix its parity.
 Triple make_triple(Multipole hat, Multipole bar, int l);
 
-/// The triples with a radiative daughter, l >= 2, that the triangle rule allows. A parent coupled
-/// to itself has only even l, because the product is symmetric.
-std::vector<Triple> triples(Multipole hat, Multipole bar, bool same_parent);
+/// The triples with l >= l_min that the triangle rule allows; there is no axial l = 0. A parent
+/// coupled to itself has only even l, because the product is symmetric.
+std::vector<Triple> triples(Multipole hat, Multipole bar, bool same_parent, int l_min = 2);
 
 /// The paper's E-coefficient, with spin s_hat on the hatted harmonic and s_bar on the barred one:
 ///

@@ -21,7 +21,7 @@ using angular::Multipole;
 using angular::Triple;
 using linear::Field;
 
-enum class Kind : std::uint8_t { polar, axial, rotation };
+enum class Kind : std::uint8_t { polar, axial, rotation, dipole, monopole };
 
 struct Channel {
   Kind hat, bar, daughter;
@@ -119,8 +119,8 @@ struct Table {
   }
 };
 
-/// The tables have their parents in the order of Kind. The other order is the mirror image, which
-/// differs by a sign for an odd triple.
+/// The tables have their parents in the order dipole, polar, axial, rotation, monopole. The other
+/// order is the mirror image, which differs by a sign for an odd triple.
 struct Oriented {
   Triple triple;
   Channel channel;
@@ -128,12 +128,15 @@ struct Oriented {
   double sign;
 };
 
-/// With `rotation_is_special` false, axial l = 1 counts as any other axial mode.
+/// With `rotation_is_special` false, a mode with l < 2 counts as any other of its parity.
 Oriented orient(const Triple& triple, bool rotation_is_special = true);
 
+/// Where a group has no table of its own for a dipole, or for a daughter with l = 1, that of the
+/// general mode of the same parity serves.
 const Table& find_table(std::span<const Table> group, Channel channel);
 
-/// The coefficient of a term times the constants in its monomial.
+/// The coefficient of a term times the constants in its monomial. Terms with a pole at the
+/// daughter's l = 0 or 1 add up to zero by the triangle rule, and are each taken as zero.
 long double constant_part(const Table& table, const Term& term, const Triple& triple);
 
 /// The groups of tables. Each is described where tools/derivation derives it.
@@ -141,10 +144,12 @@ namespace generated {
 std::span<const Table> linear_operator();
 std::span<const Table> interior_sources();
 std::span<const Table> monopole_sources();
+std::span<const Table> radial_sources();
 std::span<const Table> surface_jumps();
 std::span<const Table> rough_parts();
 std::span<const Table> exterior_source();
 std::span<const Table> exterior_metric();
+std::span<const Table> exterior_currents();
 std::span<const Table> strain_terms();
 std::span<const Table> paper_sources();
 }  // namespace generated

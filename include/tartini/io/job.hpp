@@ -16,6 +16,8 @@ struct Job {
   double baryon_mass = 0;
   linear::History history;
   std::vector<Complex> frequencies;  ///< see ModeInput::find_frequencies
+  /// Whether a run evolves its daughters with l < 2. One from a checkpoint of format 1 does not.
+  bool non_radiative = false;
   parallel::Plan plan;
   /// The run's grids, and the coarser ones if the error is estimated.
   std::vector<linear::Resolution> resolutions;

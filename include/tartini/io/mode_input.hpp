@@ -19,7 +19,8 @@ class ModeInput {
   /// name that the background does not have.
   [[nodiscard]] std::vector<Complex> find_frequencies(const linear::History& history) const;
 
-  [[nodiscard]] parallel::Plan plan(const std::vector<Complex>& frequencies) const;
+  [[nodiscard]] parallel::Plan plan(const std::vector<Complex>& frequencies,
+                                    bool non_radiative = false) const;
   /// Throws InputError for couplings that cannot be evolved on the star.
   void check(const background::Star& star, const parallel::Plan& plan) const;
 

@@ -41,6 +41,9 @@ void publish(const Directory& directory, const Settings& settings, Json& summary
 void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range, int order,
                        const Diagnostics& diagnostics);
 void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summary);
+/// Writes the mass, the spin and the momentum of each order. Returns their largest relative error.
+double write_charges(Hdf5File& file, const Job& job, const SampleRange& range,
+                     const SampleLog::Block& block, Json& summary);
 void write_survey(Hdf5File& file, const Directory& directory, const Job& job, const SampleLog& log,
                   Json& summary);
 

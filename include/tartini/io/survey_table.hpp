@@ -14,17 +14,21 @@ struct SurveyRow {
   int l_hat, l_bar, l;
   Word parity_hat, parity_bar, parity, channel;
   double peak, energy, frequency, error_estimate, constraints, junction;
-  Word flag;  ///< ok, zero_by_symmetry, below_rounding, unresolved or no_waveform_yet
+  /// ok, zero_by_symmetry, non_radiative, below_rounding, unresolved or no_waveform_yet
+  Word flag;
 
   static Word word(std::string_view text);
   static bool hides_value(std::string_view flag) {
-    return flag != "ok" && flag != "zero_by_symmetry";
+    return flag != "ok" && flag != "zero_by_symmetry" && flag != "non_radiative";
   }
   [[nodiscard]] bool is_flagged() const { return hides_value(flag.data()); }
 };
 
 template <>
 Handle stored_type<SurveyRow>();
+
+/// Creates /survey/waveform, and /survey/charge if there are daughters with l < 2.
+void create_survey_series(Hdf5File& file, int rows, int times, bool has_charges);
 
 /// Writes the table to both files, and its totals and warnings to the summary.
 void write_survey_table(Hdf5File& file, const Directory& directory,

@@ -27,7 +27,7 @@ struct SampleRange {
 
 /// The samples of a sum of components of the plan.
 struct Trace {
-  ComplexVector strain, news, coarse_strain;  ///< as r h_lm
+  ComplexVector strain, news, coarse_strain;  ///< as r h_lm, or for l < 2 as the charge
   Array constraint, constraint_scale, junction, junction_scale, size;
 
   explicit Trace(int samples);
@@ -36,6 +36,9 @@ struct Trace {
 
   [[nodiscard]] Array error() const { return (strain - coarse_strain).array().abs(); }
 };
+
+/// What the error of a charge is compared with. The total may vanish, but its parts do not.
+double charge_scale(const Trace& trace, angular::Multipole mode, double radius);
 
 /// The largest value; 0 for none, and NaN if there is one.
 double largest(const Array& values);

@@ -35,4 +35,9 @@ class DrivenResponse {
   ComplexVector resonance_;
 };
 
+/// The same for the l = 0 of a star, at any exponent. Each shell keeps its baryons, or else its
+/// density, which is a solution only at the exponent 0. The charge outside is left at zero.
+ComplexVector radial_response(Operator& equations, Complex exponent, const ComplexVector& forcing,
+                              bool keeps_density);
+
 }  // namespace tartini::linear

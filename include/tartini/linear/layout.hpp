@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 
 #include "tartini/angular/multipole.hpp"
@@ -26,6 +28,11 @@ enum class Field : std::uint8_t {
   g,
   H,
   drho,
+  // Only for l = 0, which evolves K, P, mass and D.
+  mass,
+  lapse,
+  lapse_rate,
+  stretch,
   // Axial, likewise. A rotation evolves only Pi and beta.
   delta,
   lambda,
@@ -57,31 +64,51 @@ struct Resolution {
 
 /// Where things are in the state of one mode: the interior fields, then the master function Z and
 /// A = r^2 l(Z) outside, with l = d/dv + (f/2) d/dr, then one scalar. That is the memory integral,
-/// or for a rotation its constant r^4 Pi / 3.
+/// or for a dipole the momentum.
+///
+/// A rotation and a monopole have no master function. Their scalar is the charge just outside the
+/// star, r^4 Pi / 3 or the mass. Before it a monopole keeps the lead of the surface's clock.
 struct Layout {
   Multipole mode;
   int nodes = 0;  ///< 0 once the star is gone
   int exterior_nodes = 0;
+  int source_nodes = 0;  ///< of the exterior grid, even without a master function
 
   Layout(Multipole multipole, const Resolution& resolution, bool has_star)
       : mode(multipole),
         nodes(has_star ? resolution.interior : 0),
-        exterior_nodes(mode.rotation() ? 0 : resolution.exterior) {}
+        exterior_nodes(holds_charge() ? 0 : resolution.exterior),
+        source_nodes(resolution.exterior) {}
 
+  [[nodiscard]] bool holds_charge() const { return mode.rotation() || mode.monopole(); }
   [[nodiscard]] Field first_field() const {
-    return mode.polar() ? Field::phi : mode.rotation() ? Field::Pi : Field::delta;
+    if (mode.polar()) {
+      return mode.monopole() ? monopole_fields[0] : Field::phi;
+    }
+    return mode.rotation() ? Field::Pi : Field::delta;
   }
-  [[nodiscard]] int fields() const { return mode.polar() ? 9 : mode.rotation() ? 2 : 4; }
+  [[nodiscard]] int fields() const {
+    if (mode.polar()) {
+      return mode.monopole() ? count(monopole_fields) : 9;
+    }
+    return mode.rotation() ? 2 : 4;
+  }
   /// The field that comes at a position in the state.
   [[nodiscard]] Field field(int position) const {
-    return static_cast<Field>(static_cast<int>(first_field()) + position);
+    return mode.monopole() ? monopole_fields.at(position)
+                           : static_cast<Field>(static_cast<int>(first_field()) + position);
   }
   [[nodiscard]] int operator[](Field which) const {
+    if (mode.monopole()) {
+      return static_cast<int>(std::ranges::find(monopole_fields, which) - monopole_fields.begin()) *
+             nodes;
+    }
     return (static_cast<int>(which) - static_cast<int>(first_field())) * nodes;
   }
   [[nodiscard]] int Z() const { return fields() * nodes; }
   [[nodiscard]] int A() const { return Z() + exterior_nodes; }
-  [[nodiscard]] int scalar() const { return A() + exterior_nodes; }
+  [[nodiscard]] int clock() const { return A() + exterior_nodes; }
+  [[nodiscard]] int scalar() const { return clock() + (mode.monopole() ? 1 : 0); }
   [[nodiscard]] int size() const { return scalar() + 1; }
 
   /// The multipole of the interior grid. Axial fields have one more power of r at the centre.
@@ -92,12 +119,18 @@ struct Layout {
     if (which == Pi) {
       return mode.rotation() ? -1 : -3;
     }
-    if (which == psi || which == lambda) {
+    if (which == mass) {
+      return 3;
+    }
+    if (which == psi || which == lambda || (mode.monopole() && (which == xi || which == g))) {
       return 1;
     }
     return which == Q || which == xi || which == zeta || which == g ? -1 : 0;
   }
   [[nodiscard]] int central_power(Field which) const { return grid_l() + class_of(which); }
+
+ private:
+  static constexpr std::array monopole_fields{Field::K, Field::P, Field::mass, Field::D};
 };
 
 /// The interior rows of a polar forcing. A field's name stands for what is added to its rate,
@@ -122,35 +155,58 @@ enum class PolarRow {
   end
 };
 enum class AxialRow { delta, Pi, beta, constraint_Pi, end };
+/// See tools/derivation/radial.py. The rates need only the rows before constraint_mass.
+enum class MonopoleRow {
+  P,
+  mass,
+  D,
+  constraint_P,
+  constraint_lapse,
+  lapse,
+  H,
+  mass_offset,
+  constraint_mass,
+  K_offset,
+  g,
+  xi,
+  baryons,
+  end
+};
 
 /// The numbers in a forcing.
 enum class Scalar {
   /// Five offsets, in the order of the fields. A field's value at the surface, plus its offset,
-  /// equals what the first-order formula makes of the exterior's Z.
+  /// equals what the first-order formula makes of the exterior's Z. A charge has one: that at the
+  /// surface, plus its offset, equals the state's scalar.
   offsets = 0,
   compression = 5,  ///< the quadratic part of the compression of the surface's elements
   compression_rate,
   strain,       ///< what the strain adds to Z and the memory at null infinity
-  memory_rate,  ///< per unit of retarded time
+  memory_rate,  ///< that of the state's scalar, per unit of retarded time
   news,         ///< the same rate of the strain minus that of Z
   end
 };
 
 /// Where things are in a forcing, which holds all that two parents do to a daughter. Its rows are
-/// padded. The exterior row is r^2 (box - V) Z.
+/// padded. The exterior row is r^2 (box - V) Z. For a charge C it is -dC/d(sigma), and another
+/// follows, with d(y)/d(sigma); see tools/derivation/charges.py.
 struct ForcingLayout {
   int stride = 0;
   int wave = 0;
+  int twist = 0;
   int scalars = 0;
   int size = 0;
 
   explicit ForcingLayout(const Layout& state)
       : stride(padded(state.nodes)),
-        wave(stride * (state.mode.polar() ? static_cast<int>(PolarRow::end)
-                                          : static_cast<int>(AxialRow::end))),
-        scalars(wave + padded(state.exterior_nodes)),
+        wave(stride * (state.mode.monopole() ? static_cast<int>(MonopoleRow::end)
+                       : state.mode.polar()  ? static_cast<int>(PolarRow::end)
+                                             : static_cast<int>(AxialRow::end))),
+        twist(wave + padded(state.source_nodes)),
+        scalars(twist + (state.holds_charge() ? padded(state.source_nodes) : 0)),
         size(scalars + padded(static_cast<int>(Scalar::end))) {}
 
+  [[nodiscard]] int operator[](MonopoleRow row) const { return static_cast<int>(row) * stride; }
   [[nodiscard]] int operator[](PolarRow row) const { return static_cast<int>(row) * stride; }
   [[nodiscard]] int operator[](AxialRow row) const { return static_cast<int>(row) * stride; }
   [[nodiscard]] int operator[](Scalar which) const { return scalars + static_cast<int>(which); }

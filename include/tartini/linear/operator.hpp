@@ -37,7 +37,8 @@ struct Residuals {
   double junction_scale = 0;    ///< the largest of those fields
 };
 
-/// The wave at null infinity, in units of Z.
+/// The wave at null infinity, in units of Z. For l < 2 it is the Bondi charge instead: the harmonic
+/// of the mass aspect, or r^4 Pi / 3.
 struct Signal {
   double strain = 0;
   double news = 0;  ///< the derivative of the strain with respect to retarded time
@@ -67,15 +68,19 @@ class Operator {
   /// The operator without its last row and column, which belong to the state's scalar.
   [[nodiscard]] Matrix matrix(double decay = 0);
 
-  /// Empty where there is no star, and for a rotation.
-  [[nodiscard]] Residuals residuals(const double* state, const double* forcing);
-  [[nodiscard]] Signal signal(const double* state, const double* forcing);
+  /// Empty where there is no star.
+  [[nodiscard]] virtual Residuals residuals(const double* state, const double* forcing);
+  [[nodiscard]] virtual Signal signal(const double* state, const double* forcing);
 
   /// The largest dimensionless metric perturbation, inside or outside, roughly.
-  [[nodiscard]] double size(const double* state) const;
+  [[nodiscard]] virtual double size(const double* state) const;
 
   /// Writes the evolved fields and those that follow from them, except drho, without primes.
   virtual void fields(const double* state, InteriorJets& jets);
+  /// The same for a daughter.
+  virtual void forced_fields(const double* state, const double* /*forcing*/, InteriorJets& jets) {
+    fields(state, jets);
+  }
   /// The exterior jets of a first-order mode.
   virtual void null_jets(const double* state, NullJets& jets);
   [[nodiscard]] virtual NullJets::Values null_jets_at(double sigma, const double* state) const {
@@ -103,11 +108,11 @@ class Operator {
   /// The speed at which the constraints are carried out of the star, per unit of r.
   [[nodiscard]] double damping() const { return surface_damping_ / slice_->exterior().radius(); }
   double* scratch(int row) { return scratch_[row]; }
-
- private:
   [[nodiscard]] const double* or_none(const double* forcing) const {
     return forcing != nullptr ? forcing : no_forcing_.data();
   }
+
+ private:
   [[nodiscard]] SurfaceFields mismatch(const double* state, const double* forcing,
                                        const MasterValues& outside) const;
   void advect(const double* state, double* result);
@@ -125,5 +130,6 @@ class Operator {
 std::unique_ptr<Operator> make_polar(Slice& slice, Multipole mode);
 std::unique_ptr<Operator> make_axial(Slice& slice, Multipole mode);
 std::unique_ptr<Operator> make_rotation(Slice& slice);
+std::unique_ptr<Operator> make_monopole(Slice& slice);
 
 }  // namespace tartini::linear

@@ -19,7 +19,7 @@ struct Eigenmode {
   static bool is_fluid(const std::string& name) { return name[0] != 'w' && name[0] != 'n'; }
 };
 
-/// The modes with Re omega >= 0 that two different grids agree on, for polar l = 0 or any l >= 2.
+/// The modes with Re omega >= 0 that two different grids agree on, for any multipole.
 std::vector<Eigenmode> spectrum(const History& history, Multipole mode);
 
 /// The radial modes of a star, from Chandrasekhar's equation.

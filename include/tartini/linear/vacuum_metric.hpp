@@ -43,4 +43,7 @@ double master_scale(Multipole mode, double mass);
 /// r h_lm over Z at null infinity.
 Complex strain_factor(Multipole mode);
 
+/// For l < 2, a spherical component of the mass, the momentum or the spin over the mode's Signal.
+double charge_factor(Multipole mode);
+
 }  // namespace tartini::linear

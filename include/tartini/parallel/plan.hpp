@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -82,11 +83,14 @@ struct Plan {
   /// grids and steps.
   int reach = 2;
   bool may_be_polar = false;
+  std::set<Multipole> non_radiative;  ///< those with l < 2, likewise
   std::vector<Parent> parents;
   std::vector<Column> columns;  ///< the parents' come first
   std::vector<Coupling> couplings;
   std::vector<Component> components;  ///< the first-order ones come first
 
+  /// The triples that users count: a survey's rows, or those of a run that radiate.
+  [[nodiscard]] int triples() const;
   /// How the daughters of a term start.
   [[nodiscard]] coupling::Convention convention(const linear::History& history, int hat,
                                                 int bar) const;
@@ -95,7 +99,10 @@ struct Plan {
   }
 };
 
-Plan plan_run(const std::vector<Excitation>& excitations, bool second_order);
+/// The daughters with l < 2, if they are wanted, come after all the others, whose columns therefore
+/// do not depend on them.
+Plan plan_run(const std::vector<Excitation>& excitations, bool second_order,
+              bool non_radiative = false);
 
 /// Every unordered pair of parents, with every daughter that the filters pass.
 ///

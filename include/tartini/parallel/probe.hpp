@@ -10,7 +10,7 @@ class Probe {
  public:
   explicit Probe(const Plan& plan);
 
-  /// Takes the state at one time. Both arguments must stay as they are while points are read.
+  /// Takes the state at one time. The system must stay as it is while points are read.
   void set_slice(System& system, const Vector& state, double t);
 
   /// x is the comoving coordinate, and must lie outside the excision boundary.
@@ -22,12 +22,18 @@ class Probe {
   /// One column of radial functions for each column of the plan.
   using Values = Eigen::Array<double, waveform::radial_functions, Eigen::Dynamic>;
   [[nodiscard]] std::vector<waveform::Harmonic> harmonics(const Values& values) const;
+  [[nodiscard]] const double* forcing(const System::Column& column) const {
+    return column.forcing < 0 ? nullptr : forcings_[column.id].data();
+  }
 
   const Plan* plan_;
   std::vector<coupling::QuadraticMetric> quadratic_;  // for each coupling
   System* system_ = nullptr;
-  const double* state_ = nullptr;
-  std::vector<linear::InteriorJets> fields_;  // for each column
+  Matrix filter_;
+  // With a filtered exterior. The lists have an entry for each column.
+  Vector state_;
+  std::vector<Vector> forcings_;
+  std::vector<linear::InteriorJets> fields_;
 };
 
 }  // namespace tartini::parallel

@@ -17,6 +17,9 @@ inline Array operator%(const Matrix& matrix, const Array& values) {
   return matrix * values.matrix();
 }
 
+/// The matrix that multiplies a field by the given values.
+inline Matrix diagonal(const Array& values) { return values.matrix().asDiagonal(); }
+
 /// The last value of a field, which on every grid belongs to the surface of the star.
 inline double at_surface(const Array& values) { return values[values.size() - 1]; }
 

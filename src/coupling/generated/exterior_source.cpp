@@ -1591,7 +1591,157 @@ constexpr std::array<Term, 12> rotation_rotation_polar_terms{{
     {189, 1, 329}, {-252, 1, 330}, {-342, 1, 331}, {162, 1, 418}, {-324, 1, 419}, {162, 1, 498},
 }};
 
-constexpr std::array<Table, 11> tables{{
+constexpr std::array<std::string_view, 1> polar_monopole_polar_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> polar_monopole_polar_products{{
+}};
+
+constexpr std::array<Term, 0> polar_monopole_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> axial_monopole_axial_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> axial_monopole_axial_products{{
+}};
+
+constexpr std::array<Term, 0> axial_monopole_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_dipole_polar_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_dipole_polar_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_dipole_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_polar_polar_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_polar_polar_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_polar_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_polar_axial_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_polar_axial_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_polar_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_axial_polar_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_axial_polar_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_axial_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_axial_axial_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_axial_axial_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_axial_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_rotation_axial_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_rotation_axial_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_rotation_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> polar_polar_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> polar_polar_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> polar_polar_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> polar_axial_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> polar_axial_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> polar_axial_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> axial_axial_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> axial_axial_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> axial_axial_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> axial_rotation_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> axial_rotation_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> axial_rotation_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_polar_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_polar_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_polar_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_rotation_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_rotation_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_rotation_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 1> dipole_monopole_dipole_outputs{{
+    "wave",
+}};
+
+constexpr std::array<Product, 0> dipole_monopole_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_monopole_dipole_terms{{
+}};
+
+constexpr std::array<Table, 26> tables{{
     {{Kind::polar, Kind::polar, Kind::polar},
      polar_polar_polar_outputs, polar_polar_polar_products,
      polar_polar_polar_terms, monomials},
@@ -1625,6 +1775,51 @@ constexpr std::array<Table, 11> tables{{
     {{Kind::rotation, Kind::rotation, Kind::polar},
      rotation_rotation_polar_outputs, rotation_rotation_polar_products,
      rotation_rotation_polar_terms, monomials},
+    {{Kind::polar, Kind::monopole, Kind::polar},
+     polar_monopole_polar_outputs, polar_monopole_polar_products,
+     polar_monopole_polar_terms, monomials},
+    {{Kind::axial, Kind::monopole, Kind::axial},
+     axial_monopole_axial_outputs, axial_monopole_axial_products,
+     axial_monopole_axial_terms, monomials},
+    {{Kind::dipole, Kind::dipole, Kind::polar},
+     dipole_dipole_polar_outputs, dipole_dipole_polar_products,
+     dipole_dipole_polar_terms, monomials},
+    {{Kind::dipole, Kind::polar, Kind::polar},
+     dipole_polar_polar_outputs, dipole_polar_polar_products,
+     dipole_polar_polar_terms, monomials},
+    {{Kind::dipole, Kind::polar, Kind::axial},
+     dipole_polar_axial_outputs, dipole_polar_axial_products,
+     dipole_polar_axial_terms, monomials},
+    {{Kind::dipole, Kind::axial, Kind::polar},
+     dipole_axial_polar_outputs, dipole_axial_polar_products,
+     dipole_axial_polar_terms, monomials},
+    {{Kind::dipole, Kind::axial, Kind::axial},
+     dipole_axial_axial_outputs, dipole_axial_axial_products,
+     dipole_axial_axial_terms, monomials},
+    {{Kind::dipole, Kind::rotation, Kind::axial},
+     dipole_rotation_axial_outputs, dipole_rotation_axial_products,
+     dipole_rotation_axial_terms, monomials},
+    {{Kind::polar, Kind::polar, Kind::dipole},
+     polar_polar_dipole_outputs, polar_polar_dipole_products,
+     polar_polar_dipole_terms, monomials},
+    {{Kind::polar, Kind::axial, Kind::dipole},
+     polar_axial_dipole_outputs, polar_axial_dipole_products,
+     polar_axial_dipole_terms, monomials},
+    {{Kind::axial, Kind::axial, Kind::dipole},
+     axial_axial_dipole_outputs, axial_axial_dipole_products,
+     axial_axial_dipole_terms, monomials},
+    {{Kind::axial, Kind::rotation, Kind::dipole},
+     axial_rotation_dipole_outputs, axial_rotation_dipole_products,
+     axial_rotation_dipole_terms, monomials},
+    {{Kind::dipole, Kind::polar, Kind::dipole},
+     dipole_polar_dipole_outputs, dipole_polar_dipole_products,
+     dipole_polar_dipole_terms, monomials},
+    {{Kind::dipole, Kind::rotation, Kind::dipole},
+     dipole_rotation_dipole_outputs, dipole_rotation_dipole_products,
+     dipole_rotation_dipole_terms, monomials},
+    {{Kind::dipole, Kind::monopole, Kind::dipole},
+     dipole_monopole_dipole_outputs, dipole_monopole_dipole_products,
+     dipole_monopole_dipole_terms, monomials},
 }};
 
 }  // namespace

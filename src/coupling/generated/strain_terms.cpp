@@ -10,23 +10,24 @@ namespace {
 using F = Field;
 using V = Variable;
 
-constexpr std::array<Monomial, 25> monomials{{
-    {{{V::L, -2}, {V::n, -1}}}, {{{V::z, 1}, {V::L, -2}, {V::n, -1}}},
+constexpr std::array<Monomial, 34> monomials{{
+    {{}}, {{{V::L, -2}, {V::n, -1}}}, {{{V::sigma, 1}}}, {{{V::sigma, 1}, {V::z_bar, 1}}},
+    {{{V::sigma, 1}, {V::z_hat, 1}}}, {{{V::sigma, 2}}}, {{{V::z, 1}, {V::L, -2}, {V::n, -1}}},
     {{{V::z, 1}, {V::L, -1}, {V::n, -2}}}, {{{V::z, 2}, {V::L, -2}, {V::n, -1}}},
     {{{V::z, 2}, {V::L, -1}, {V::n, -2}}}, {{{V::z, 3}, {V::L, -2}, {V::n, -1}}},
-    {{{V::z, 3}, {V::L, -1}, {V::n, -2}}}, {{{V::z_bar, 1}, {V::L, -2}, {V::n, -1}}},
-    {{{V::z_bar, 1}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
+    {{{V::z, 3}, {V::L, -1}, {V::n, -2}}}, {{{V::z_bar, 1}}},
+    {{{V::z_bar, 1}, {V::L, -2}, {V::n, -1}}}, {{{V::z_bar, 1}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
     {{{V::z_bar, 1}, {V::z, 1}, {V::L, -1}, {V::n, -2}}},
-    {{{V::z_bar, 1}, {V::z, 2}, {V::L, -2}, {V::n, -1}}}, {{{V::z_bar, 2}, {V::L, -2}, {V::n, -1}}},
-    {{{V::z_bar, 2}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
-    {{{V::z_bar, 2}, {V::z, 1}, {V::L, -1}, {V::n, -2}}}, {{{V::z_hat, 1}, {V::L, -2}, {V::n, -1}}},
-    {{{V::z_hat, 1}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
+    {{{V::z_bar, 1}, {V::z, 2}, {V::L, -2}, {V::n, -1}}}, {{{V::z_bar, 2}}},
+    {{{V::z_bar, 2}, {V::L, -2}, {V::n, -1}}}, {{{V::z_bar, 2}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
+    {{{V::z_bar, 2}, {V::z, 1}, {V::L, -1}, {V::n, -2}}}, {{{V::z_hat, 1}}},
+    {{{V::z_hat, 1}, {V::L, -2}, {V::n, -1}}}, {{{V::z_hat, 1}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
     {{{V::z_hat, 1}, {V::z, 1}, {V::L, -1}, {V::n, -2}}},
     {{{V::z_hat, 1}, {V::z, 2}, {V::L, -2}, {V::n, -1}}},
     {{{V::z_hat, 1}, {V::z, 2}, {V::L, -1}, {V::n, -2}}},
     {{{V::z_hat, 1}, {V::z_bar, 1}, {V::L, -2}, {V::n, -1}}},
     {{{V::z_hat, 1}, {V::z_bar, 1}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
-    {{{V::z_hat, 1}, {V::z_bar, 1}, {V::z, 1}, {V::L, -1}, {V::n, -2}}},
+    {{{V::z_hat, 1}, {V::z_bar, 1}, {V::z, 1}, {V::L, -1}, {V::n, -2}}}, {{{V::z_hat, 2}}},
     {{{V::z_hat, 2}, {V::L, -2}, {V::n, -1}}}, {{{V::z_hat, 2}, {V::z, 1}, {V::L, -2}, {V::n, -1}}},
     {{{V::z_hat, 2}, {V::z, 1}, {V::L, -1}, {V::n, -2}}},
 }};
@@ -45,18 +46,18 @@ constexpr std::array<Product, 6> polar_polar_polar_products{{
 }};
 
 constexpr std::array<Term, 82> polar_polar_polar_terms{{
-    {4, 1, 0}, {3, 1, 1}, {-1, 4, 5}, {1, 1, 7}, {1, 2, 8}, {-1, 2, 11}, {-1, 4, 12}, {1, 1, 14},
-    {3, 2, 15}, {1, 2, 17}, {1, 1, 19}, {1, 2, 20}, {-1, 2, 22}, {-1, 4, 23},
-    {4, 1, 0}, {3, 1, 1}, {-1, 4, 5}, {1, 1, 7}, {3, 2, 8}, {1, 2, 10}, {-1, 2, 11}, {-1, 4, 12},
-    {1, 1, 14}, {1, 2, 15}, {1, 1, 19}, {1, 2, 20}, {-1, 2, 22}, {-1, 4, 23},
-    {-2, 1, 0}, {-3, 2, 1}, {1, 8, 5}, {-1, 2, 7}, {-3, 4, 8}, {-1, 4, 10}, {1, 4, 11}, {1, 8, 12},
-    {-1, 2, 14}, {-3, 4, 15}, {-1, 4, 17}, {1, 4, 22}, {1, 8, 23},
-    {2, 1, 0}, {3, 2, 1}, {-1, 8, 5}, {1, 2, 7}, {1, 4, 8}, {-1, 4, 11}, {-1, 8, 12}, {1, 2, 14},
-    {3, 4, 15}, {1, 4, 17}, {1, 2, 19}, {1, 4, 20}, {-1, 4, 22}, {-1, 8, 23},
-    {2, 1, 0}, {3, 2, 1}, {-1, 8, 5}, {1, 2, 7}, {1, 4, 8}, {-1, 4, 11}, {-1, 8, 12}, {1, 2, 14},
-    {1, 4, 15}, {1, 1, 19}, {1, 2, 20}, {-1, 4, 22}, {-1, 8, 23},
-    {2, 1, 0}, {3, 2, 1}, {-1, 8, 5}, {1, 2, 7}, {3, 4, 8}, {1, 4, 10}, {-1, 4, 11}, {-1, 8, 12},
-    {1, 2, 14}, {1, 4, 15}, {1, 2, 19}, {1, 4, 20}, {-1, 4, 22}, {-1, 8, 23},
+    {4, 1, 1}, {3, 1, 6}, {-1, 4, 10}, {1, 1, 13}, {1, 2, 14}, {-1, 2, 18}, {-1, 4, 19}, {1, 1, 22},
+    {3, 2, 23}, {1, 2, 25}, {1, 1, 27}, {1, 2, 28}, {-1, 2, 31}, {-1, 4, 32},
+    {4, 1, 1}, {3, 1, 6}, {-1, 4, 10}, {1, 1, 13}, {3, 2, 14}, {1, 2, 16}, {-1, 2, 18}, {-1, 4, 19},
+    {1, 1, 22}, {1, 2, 23}, {1, 1, 27}, {1, 2, 28}, {-1, 2, 31}, {-1, 4, 32},
+    {-2, 1, 1}, {-3, 2, 6}, {1, 8, 10}, {-1, 2, 13}, {-3, 4, 14}, {-1, 4, 16}, {1, 4, 18},
+    {1, 8, 19}, {-1, 2, 22}, {-3, 4, 23}, {-1, 4, 25}, {1, 4, 31}, {1, 8, 32},
+    {2, 1, 1}, {3, 2, 6}, {-1, 8, 10}, {1, 2, 13}, {1, 4, 14}, {-1, 4, 18}, {-1, 8, 19}, {1, 2, 22},
+    {3, 4, 23}, {1, 4, 25}, {1, 2, 27}, {1, 4, 28}, {-1, 4, 31}, {-1, 8, 32},
+    {2, 1, 1}, {3, 2, 6}, {-1, 8, 10}, {1, 2, 13}, {1, 4, 14}, {-1, 4, 18}, {-1, 8, 19}, {1, 2, 22},
+    {1, 4, 23}, {1, 1, 27}, {1, 2, 28}, {-1, 4, 31}, {-1, 8, 32},
+    {2, 1, 1}, {3, 2, 6}, {-1, 8, 10}, {1, 2, 13}, {3, 4, 14}, {1, 4, 16}, {-1, 4, 18}, {-1, 8, 19},
+    {1, 2, 22}, {1, 4, 23}, {1, 2, 27}, {1, 4, 28}, {-1, 4, 31}, {-1, 8, 32},
 }};
 
 constexpr std::array<std::string_view, 3> polar_polar_axial_outputs{{
@@ -72,11 +73,11 @@ constexpr std::array<Product, 5> polar_polar_axial_products{{
 }};
 
 constexpr std::array<Term, 14> polar_polar_axial_terms{{
-    {-1, 1, 4}, {-1, 1, 9}, {1, 1, 16},
-    {1, 1, 4}, {-1, 1, 9}, {1, 1, 16},
-    {-1, 2, 4}, {-1, 2, 9}, {1, 2, 16},
-    {-1, 1, 9}, {1, 1, 16},
-    {1, 2, 4}, {-1, 2, 9}, {1, 2, 16},
+    {-1, 1, 9}, {-1, 1, 15}, {1, 1, 24},
+    {1, 1, 9}, {-1, 1, 15}, {1, 1, 24},
+    {-1, 2, 9}, {-1, 2, 15}, {1, 2, 24},
+    {-1, 1, 15}, {1, 1, 24},
+    {1, 2, 9}, {-1, 2, 15}, {1, 2, 24},
 }};
 
 constexpr std::array<std::string_view, 3> polar_axial_polar_outputs{{
@@ -91,10 +92,10 @@ constexpr std::array<Product, 4> polar_axial_polar_products{{
 }};
 
 constexpr std::array<Term, 20> polar_axial_polar_terms{{
-    {-2, 1, 1}, {-1, 1, 3}, {-2, 1, 7}, {-1, 1, 8}, {2, 1, 14}, {1, 1, 15},
-    {1, 1, 1}, {1, 2, 3}, {-1, 1, 7}, {-1, 2, 8}, {-1, 1, 14}, {-1, 2, 15},
-    {-1, 1, 1}, {-1, 2, 3}, {-1, 1, 7}, {-1, 2, 8}, {1, 1, 14}, {1, 2, 15},
-    {-2, 1, 7}, {-1, 1, 8},
+    {-2, 1, 6}, {-1, 1, 8}, {-2, 1, 13}, {-1, 1, 14}, {2, 1, 22}, {1, 1, 23},
+    {1, 1, 6}, {1, 2, 8}, {-1, 1, 13}, {-1, 2, 14}, {-1, 1, 22}, {-1, 2, 23},
+    {-1, 1, 6}, {-1, 2, 8}, {-1, 1, 13}, {-1, 2, 14}, {1, 1, 22}, {1, 2, 23},
+    {-2, 1, 13}, {-1, 1, 14},
 }};
 
 constexpr std::array<std::string_view, 3> polar_axial_axial_outputs{{
@@ -108,12 +109,12 @@ constexpr std::array<Product, 3> polar_axial_axial_products{{
 }};
 
 constexpr std::array<Term, 27> polar_axial_axial_terms{{
-    {2, 1, 2}, {1, 2, 4}, {-1, 4, 6}, {1, 2, 9}, {-1, 4, 13}, {1, 2, 16}, {1, 2, 18}, {1, 2, 21},
-    {-1, 4, 24},
-    {1, 1, 2}, {1, 4, 4}, {-1, 8, 6}, {1, 4, 9}, {-1, 8, 13}, {1, 4, 16}, {1, 4, 18}, {1, 4, 21},
-    {-1, 8, 24},
-    {1, 1, 2}, {1, 4, 4}, {-1, 8, 6}, {1, 4, 9}, {-1, 8, 13}, {1, 4, 16}, {1, 4, 18}, {1, 4, 21},
-    {-1, 8, 24},
+    {2, 1, 7}, {1, 2, 9}, {-1, 4, 11}, {1, 2, 15}, {-1, 4, 20}, {1, 2, 24}, {1, 2, 26}, {1, 2, 29},
+    {-1, 4, 33},
+    {1, 1, 7}, {1, 4, 9}, {-1, 8, 11}, {1, 4, 15}, {-1, 8, 20}, {1, 4, 24}, {1, 4, 26}, {1, 4, 29},
+    {-1, 8, 33},
+    {1, 1, 7}, {1, 4, 9}, {-1, 8, 11}, {1, 4, 15}, {-1, 8, 20}, {1, 4, 24}, {1, 4, 26}, {1, 4, 29},
+    {-1, 8, 33},
 }};
 
 constexpr std::array<std::string_view, 3> axial_axial_polar_outputs{{
@@ -126,10 +127,10 @@ constexpr std::array<Product, 2> axial_axial_polar_products{{
 }};
 
 constexpr std::array<Term, 26> axial_axial_polar_terms{{
-    {2, 1, 0}, {3, 2, 1}, {-1, 8, 5}, {1, 2, 7}, {3, 4, 8}, {1, 4, 10}, {-1, 4, 11}, {-1, 8, 12},
-    {1, 2, 14}, {3, 4, 15}, {1, 4, 17}, {-1, 4, 22}, {-1, 8, 23},
-    {2, 1, 0}, {3, 2, 1}, {-1, 8, 5}, {1, 2, 7}, {3, 4, 8}, {1, 4, 10}, {-1, 4, 11}, {-1, 8, 12},
-    {1, 2, 14}, {3, 4, 15}, {1, 4, 17}, {-1, 4, 22}, {-1, 8, 23},
+    {2, 1, 1}, {3, 2, 6}, {-1, 8, 10}, {1, 2, 13}, {3, 4, 14}, {1, 4, 16}, {-1, 4, 18}, {-1, 8, 19},
+    {1, 2, 22}, {3, 4, 23}, {1, 4, 25}, {-1, 4, 31}, {-1, 8, 32},
+    {2, 1, 1}, {3, 2, 6}, {-1, 8, 10}, {1, 2, 13}, {3, 4, 14}, {1, 4, 16}, {-1, 4, 18}, {-1, 8, 19},
+    {1, 2, 22}, {3, 4, 23}, {1, 4, 25}, {-1, 4, 31}, {-1, 8, 32},
 }};
 
 constexpr std::array<std::string_view, 3> axial_axial_axial_outputs{{
@@ -192,7 +193,185 @@ constexpr std::array<Product, 0> rotation_rotation_polar_products{{
 constexpr std::array<Term, 0> rotation_rotation_polar_terms{{
 }};
 
-constexpr std::array<Table, 11> tables{{
+constexpr std::array<std::string_view, 3> polar_monopole_polar_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 3> polar_monopole_polar_products{{
+    {0, {F::Psi, 0, 0}, {F::Psi, 0, 0}, 0, 1},  // local
+    {0, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 1, 1},  // local
+    {2, {F::Psi, 0, 2}, {F::Psi, 0, 1}, 2, 1},  // news
+}};
+
+constexpr std::array<Term, 3> polar_monopole_polar_terms{{
+    {1, 1, 0},
+    {-1, 2, 0},
+    {-1, 4, 0},
+}};
+
+constexpr std::array<std::string_view, 3> axial_monopole_axial_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 3> axial_monopole_axial_products{{
+    {0, {F::Psi, 0, 0}, {F::Psi, 0, 0}, 0, 1},  // local
+    {0, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 1, 1},  // local
+    {2, {F::Psi, 0, 2}, {F::Psi, 0, 1}, 2, 1},  // news
+}};
+
+constexpr std::array<Term, 3> axial_monopole_axial_terms{{
+    {1, 1, 0},
+    {-1, 2, 0},
+    {-1, 4, 0},
+}};
+
+constexpr std::array<std::string_view, 3> dipole_dipole_polar_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_dipole_polar_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_dipole_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_polar_polar_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_polar_polar_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_polar_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_polar_axial_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_polar_axial_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_polar_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_axial_polar_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_axial_polar_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_axial_polar_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_axial_axial_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_axial_axial_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_axial_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_rotation_axial_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_rotation_axial_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_rotation_axial_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> polar_polar_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 2> polar_polar_dipole_products{{
+    {1, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 0, 9},  // memory_rate
+    {2, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 9, 9},  // news
+}};
+
+constexpr std::array<Term, 18> polar_polar_dipole_terms{{
+    {1, 8, 0}, {-3, 16, 2}, {3, 32, 3}, {3, 32, 4}, {-9, 32, 5}, {1, 32, 12}, {-1, 64, 17},
+    {1, 32, 21}, {-1, 64, 30},
+    {1, 8, 0}, {-3, 16, 2}, {3, 32, 3}, {3, 32, 4}, {-9, 32, 5}, {1, 32, 12}, {-1, 64, 17},
+    {1, 32, 21}, {-1, 64, 30},
+}};
+
+constexpr std::array<std::string_view, 3> polar_axial_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 2> polar_axial_dipole_products{{
+    {1, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 0, 3},  // memory_rate
+    {2, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 3, 3},  // news
+}};
+
+constexpr std::array<Term, 6> polar_axial_dipole_terms{{
+    {-3, 8, 2}, {1, 16, 12}, {1, 16, 21},
+    {-3, 8, 2}, {1, 16, 12}, {1, 16, 21},
+}};
+
+constexpr std::array<std::string_view, 3> axial_axial_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 2> axial_axial_dipole_products{{
+    {1, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 0, 9},  // memory_rate
+    {2, {F::Psi, 0, 1}, {F::Psi, 0, 1}, 9, 9},  // news
+}};
+
+constexpr std::array<Term, 18> axial_axial_dipole_terms{{
+    {-1, 8, 0}, {3, 16, 2}, {-3, 32, 3}, {-3, 32, 4}, {9, 32, 5}, {-1, 32, 12}, {1, 64, 17},
+    {-1, 32, 21}, {1, 64, 30},
+    {-1, 8, 0}, {3, 16, 2}, {-3, 32, 3}, {-3, 32, 4}, {9, 32, 5}, {-1, 32, 12}, {1, 64, 17},
+    {-1, 32, 21}, {1, 64, 30},
+}};
+
+constexpr std::array<std::string_view, 3> axial_rotation_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> axial_rotation_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> axial_rotation_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_polar_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_polar_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_polar_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_rotation_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_rotation_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_rotation_dipole_terms{{
+}};
+
+constexpr std::array<std::string_view, 3> dipole_monopole_dipole_outputs{{
+    "local", "memory_rate", "news",
+}};
+
+constexpr std::array<Product, 0> dipole_monopole_dipole_products{{
+}};
+
+constexpr std::array<Term, 0> dipole_monopole_dipole_terms{{
+}};
+
+constexpr std::array<Table, 26> tables{{
     {{Kind::polar, Kind::polar, Kind::polar},
      polar_polar_polar_outputs, polar_polar_polar_products,
      polar_polar_polar_terms, monomials},
@@ -226,6 +405,51 @@ constexpr std::array<Table, 11> tables{{
     {{Kind::rotation, Kind::rotation, Kind::polar},
      rotation_rotation_polar_outputs, rotation_rotation_polar_products,
      rotation_rotation_polar_terms, monomials},
+    {{Kind::polar, Kind::monopole, Kind::polar},
+     polar_monopole_polar_outputs, polar_monopole_polar_products,
+     polar_monopole_polar_terms, monomials},
+    {{Kind::axial, Kind::monopole, Kind::axial},
+     axial_monopole_axial_outputs, axial_monopole_axial_products,
+     axial_monopole_axial_terms, monomials},
+    {{Kind::dipole, Kind::dipole, Kind::polar},
+     dipole_dipole_polar_outputs, dipole_dipole_polar_products,
+     dipole_dipole_polar_terms, monomials},
+    {{Kind::dipole, Kind::polar, Kind::polar},
+     dipole_polar_polar_outputs, dipole_polar_polar_products,
+     dipole_polar_polar_terms, monomials},
+    {{Kind::dipole, Kind::polar, Kind::axial},
+     dipole_polar_axial_outputs, dipole_polar_axial_products,
+     dipole_polar_axial_terms, monomials},
+    {{Kind::dipole, Kind::axial, Kind::polar},
+     dipole_axial_polar_outputs, dipole_axial_polar_products,
+     dipole_axial_polar_terms, monomials},
+    {{Kind::dipole, Kind::axial, Kind::axial},
+     dipole_axial_axial_outputs, dipole_axial_axial_products,
+     dipole_axial_axial_terms, monomials},
+    {{Kind::dipole, Kind::rotation, Kind::axial},
+     dipole_rotation_axial_outputs, dipole_rotation_axial_products,
+     dipole_rotation_axial_terms, monomials},
+    {{Kind::polar, Kind::polar, Kind::dipole},
+     polar_polar_dipole_outputs, polar_polar_dipole_products,
+     polar_polar_dipole_terms, monomials},
+    {{Kind::polar, Kind::axial, Kind::dipole},
+     polar_axial_dipole_outputs, polar_axial_dipole_products,
+     polar_axial_dipole_terms, monomials},
+    {{Kind::axial, Kind::axial, Kind::dipole},
+     axial_axial_dipole_outputs, axial_axial_dipole_products,
+     axial_axial_dipole_terms, monomials},
+    {{Kind::axial, Kind::rotation, Kind::dipole},
+     axial_rotation_dipole_outputs, axial_rotation_dipole_products,
+     axial_rotation_dipole_terms, monomials},
+    {{Kind::dipole, Kind::polar, Kind::dipole},
+     dipole_polar_dipole_outputs, dipole_polar_dipole_products,
+     dipole_polar_dipole_terms, monomials},
+    {{Kind::dipole, Kind::rotation, Kind::dipole},
+     dipole_rotation_dipole_outputs, dipole_rotation_dipole_products,
+     dipole_rotation_dipole_terms, monomials},
+    {{Kind::dipole, Kind::monopole, Kind::dipole},
+     dipole_monopole_dipole_outputs, dipole_monopole_dipole_products,
+     dipole_monopole_dipole_terms, monomials},
 }};
 
 }  // namespace
