@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <map>
 #include <set>
 
 #include "tartini/cli/console.hpp"
@@ -33,6 +34,7 @@ double system_bytes(const io::Job& job, const parallel::Partition& partition, in
   const linear::Resolution& resolution = job.resolutions[0];
   const double row = sizeof(double) * (has_star(job) ? padded(resolution.interior) : 0);
   std::set<int> grids;
+  std::set<int> parents;
   std::set<std::pair<int, int>> views;
   std::set<std::pair<int, int>> transfers;
   double bytes = 0;
@@ -42,26 +44,30 @@ double system_bytes(const io::Job& job, const parallel::Partition& partition, in
     }
     const auto& [triple, terms, survey_row] = job.plan.couplings[k];
     const int grid = linear::Layout(triple.daughter, resolution, true).grid_l();
-    bytes += (has_star(job) ? 18e3 : 8e3) + 10.0 * sizeof(double) * resolution.exterior;
+    bytes += (has_star(job) ? 22e3 : 5e3) + 10.0 * sizeof(double) * resolution.exterior;
     grids.insert(grid);
     for (const parallel::Plan::Term& term : terms) {
+      parents.insert({term.hat, term.bar});
       views.insert({{term.hat, grid}, {term.bar, grid}});
       transfers.insert({{triple.hat.l, grid}, {triple.bar.l, grid}});
     }
   }
   for (int column = 0; column < count(job.plan.columns); ++column) {
-    // The state, the stepper's stages, and the forcing.
+    // The state, the forcing, and the stages of a run or the copies for a checkpoint.
     bytes += partition.column_rank[column] == rank
-                 ? 11 * state_bytes(job, job.plan.columns[column].mode)
+                 ? 5 * state_bytes(job, job.plan.columns[column].mode)
                  : 0;
   }
-  return bytes + row * (1000.0 * count(grids) + 1.0 * linear::InteriorJets::size * count(views) +
+  // A survey holds each grid at three more times, and each parent's jets thrice for four stages.
+  const double grid_rows = job.plan.is_survey ? 2200 : 1000;
+  const double jets = count(views) + (job.plan.is_survey ? 12.0 * count(parents) : 0);
+  return bytes + row * (grid_rows * count(grids) + linear::InteriorJets::size * jets +
                         1.0 * resolution.interior * count(transfers));
 }
 
-/// A partition that gives rank 0 one of many parts of the work, and what that part costs.
-std::pair<parallel::Partition, double> excerpt(const parallel::Plan& plan,
-                                               const parallel::Partition& parts, int part) {
+/// A partition that gives rank 0 one of many parts of the work.
+parallel::Partition excerpt(const parallel::Plan& plan, const parallel::Partition& parts,
+                            int part) {
   parallel::Partition result{2, parts.coupling_rank, parts.column_rank, {}};
   const auto relabel = [&](int& rank) { rank = rank == part ? 0 : 1; };
   std::ranges::for_each(result.coupling_rank, relabel);
@@ -73,16 +79,17 @@ std::pair<parallel::Partition, double> excerpt(const parallel::Plan& plan,
       }
     }
   }
-  return {result, parts.cost[part]};
+  return result;
 }
 
-/// The time that one part of the work would take alone, at one resolution.
-double time_part(const io::Job& job, const parallel::Partition& part, int level) {
+/// Adds the time that one part of the work would take alone in each phase, at one resolution.
+void time_part(const io::Job& job, const parallel::Partition& part, int level,
+               std::map<Phase, double>& seconds) {
   parallel::Evolution evolution(parallel::Communicator::self(), job.plan, part, job.history,
                                 job.resolutions[level]);
   const Stopwatch starting;
   evolution.start();
-  double seconds = starting.seconds();
+  seconds[job.history.segments.front().phase] += starting.seconds();
   for (auto leg = job.legs.begin(); leg != job.legs.end();) {
     const Phase phase = leg->phase;
     const double t = leg->begin;
@@ -94,20 +101,26 @@ double time_part(const io::Job& job, const parallel::Partition& part, int level)
     }
     const Stopwatch entering;
     evolution.advance(phase, t, t + 1e-9, 1);
-    seconds += entering.seconds();
-    double fastest_step = infinity;
-    double fastest_sample = infinity;
-    for (const Stopwatch trial; trial.seconds() < 0.03;) {
-      const Stopwatch stepping;
-      evolution.advance(phase, t, t + 1e-9, 4);
-      const double stepped = stepping.seconds();
+    seconds[phase] += entering.seconds();
+    // A run goes at the machine's usual speed, not at its best, so these are means.
+    constexpr int steps_in_trial = 8;
+    double stepping = 0;
+    double sampling = 0;
+    int trials = 0;
+    for (; stepping + sampling < 0.04; ++trials) {
+      const Stopwatch clock;
+      evolution.advance(phase, t, t + 1e-9, steps_in_trial);
+      const double stepped = clock.seconds();
       evolution.system().observe(t, evolution.state().data());
-      fastest_step = std::min(fastest_step, stepped / 4);
-      fastest_sample = std::min(fastest_sample, stepping.seconds() - stepped);
+      stepping += stepped;
+      sampling += clock.seconds() - stepped;
     }
-    seconds += steps * fastest_step + samples * fastest_sample;
+    seconds[phase] += (steps * stepping / steps_in_trial + samples * sampling) / trials;
   }
-  return seconds;
+}
+
+int busiest_rank(const parallel::Partition& partition) {
+  return static_cast<int>(std::ranges::max_element(partition.cost) - partition.cost.begin());
 }
 
 double memory_available() {
@@ -124,8 +137,7 @@ double memory_available() {
 
 double memory_per_rank(const io::Job& job, const parallel::Partition& partition) {
   constexpr double libraries = 45e6;
-  const int busiest =
-      static_cast<int>(std::ranges::max_element(partition.cost) - partition.cost.begin());
+  const int busiest = busiest_rank(partition);
   // During a change of phase one resolution has two systems.
   const double systems = count(job.resolutions) + (job.history.is_static() ? 0 : 1);
   const double plan =
@@ -149,18 +161,26 @@ double disk_space(const io::Job& job) {
 }
 
 double wall_seconds(const io::Job& job, const parallel::Partition& partition) {
-  const int pieces = std::max(1, count(job.plan.couplings) / 40);
+  // Pieces as large as this share their parents and overflow the cache, as the whole does.
+  const int pieces = std::max(1, count(job.plan.couplings) / 100);
   const parallel::Partition parts = parallel::partition(job.plan, pieces);
-  double seconds = 0;
-  double cost = 0;
-  for (const int piece : std::set{pieces / 6, pieces / 2, 5 * pieces / 6}) {
-    const auto [part, part_cost] = excerpt(job.plan, parts, piece);
-    cost += part_cost;
+  const std::set timed{pieces / 6, pieces / 2, 5 * pieces / 6};
+  std::map<Phase, double> seconds;
+  for (const int piece : timed) {
     for (int level = 0; level < count(job.resolutions); ++level) {
-      seconds += time_part(job, part, level);
+      time_part(job, excerpt(job.plan, parts, piece), level, seconds);
     }
   }
-  return seconds * std::ranges::max(partition.cost) / cost;
+  const int busiest = busiest_rank(partition);
+  double total = 0;
+  for (const auto& [phase, of_pieces] : seconds) {
+    double cost = 0;
+    for (const int piece : timed) {
+      cost += parallel::step_cost(job.plan, parts, piece, phase);
+    }
+    total += of_pieces * parallel::step_cost(job.plan, partition, busiest, phase) / cost;
+  }
+  return total;
 }
 
 void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node,

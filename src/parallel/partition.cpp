@@ -11,23 +11,26 @@
 namespace tartini::parallel {
 namespace {
 
-// Microseconds for one evaluation on a moving star, from tools/benchmark.
-// Only their ratios matter.
+// Microseconds for one step on a moving star, from tools/benchmark. Only their ratios matter.
 namespace cost {
 
 double sources(const Triple& triple) {
   const int polar_parents =
       static_cast<int>(triple.hat.polar()) + static_cast<int>(triple.bar.polar());
-  constexpr std::array<double, 3> to_polar{4, 8, 11};
-  constexpr std::array<double, 3> to_axial{2.2, 2.8, 2.1};
+  constexpr std::array<double, 3> to_polar{11.6, 26.5, 36};
+  constexpr std::array<double, 3> to_axial{5.1, 10.5, 9.1};
   return (triple.daughter.polar() ? to_polar : to_axial).at(polar_parents);
 }
-double equations(Multipole mode) { return mode.polar() ? 4.9 : 2.5; }
-double jets(Multipole mode) { return mode.polar() ? 5.5 : 4.8; }
+double equations(Multipole mode) { return mode.polar() ? 20 : 9; }
+/// Its equations and its jets.
+double parent(Multipole mode) { return mode.polar() ? 66 : 47; }
 /// Of a parent's jets to one grid.
-double interpolation(Multipole mode) { return mode.polar() ? 2.4 : 1.1; }
+double interpolation(Multipole mode) { return mode.polar() ? 20 : 8; }
 /// The background and its monomials on one grid.
-constexpr double grid = 3.1;
+constexpr double grid = 30;
+/// Once the star is gone, a term of a triple and a parent cost this, whatever their parities.
+constexpr double term_in_vacuum = 5.5;
+constexpr double parent_in_vacuum = 20;
 
 }  // namespace cost
 
@@ -42,6 +45,9 @@ int grid_of(Multipole mode) { return mode.polar() ? mode.l : mode.l + 1; }
 /// The cost of a growing set of jobs on one rank.
 class Load {
  public:
+  Load() = default;
+  explicit Load(linear::Phase phase) : phase_(phase) {}
+
   /// What the load would be with one more job.
   [[nodiscard]] double with(const Job& job) const {
     if (job.terms == 0) {
@@ -49,14 +55,17 @@ class Load {
     }
     const auto& [hat, bar, daughter] = job.triple;
     const int target = grid_of(daughter);
-    double total = total_ + job.terms * cost::sources(job.triple) + cost::equations(daughter) +
-                   (grids_[target] ? 0 : cost::grid);
+    const bool has_star = phase_ != linear::Phase::vacuum;
+    const bool has_grids = phase_ == linear::Phase::whole;  // an excised star has only one
+    double total = total_ + (has_grids && !grids_[target] ? cost::grid : 0) +
+                   (has_star ? job.terms * cost::sources(job.triple) + cost::equations(daughter)
+                             : job.terms * cost::term_in_vacuum);
     for (const Multipole parent : hat == bar ? std::vector{hat} : std::vector{hat, bar}) {
       const auto found = views_.find(parent);
       if (found == views_.end()) {
-        total += cost::equations(parent) + cost::jets(parent);
+        total += has_star ? cost::parent(parent) : cost::parent_in_vacuum;
       }
-      if (found == views_.end() || !found->second[target]) {
+      if (has_grids && (found == views_.end() || !found->second[target])) {
         total += cost::interpolation(parent);
       }
     }
@@ -78,6 +87,7 @@ class Load {
 
  private:
   using Grids = std::bitset<angular::max_multipole + 2>;
+  linear::Phase phase_ = linear::Phase::whole;
   double total_ = 0;
   Grids grids_;
   std::map<Multipole, Grids> views_;
@@ -193,6 +203,16 @@ Partition partition(const Plan& plan, int ranks) {
   }
   result.parent_copies = static_cast<double>(copies.size()) / parents;
   return result;
+}
+
+double step_cost(const Plan& plan, const Partition& partition, int rank, linear::Phase phase) {
+  Load load(phase);
+  for (int k = 0; k < count(plan.couplings); ++k) {
+    if (partition.coupling_rank[k] == rank) {
+      load.add({plan.couplings[k].triple, count(plan.couplings[k].terms)});
+    }
+  }
+  return load.total() > 0 ? load.total() : partition.cost[rank];  // of parents alone
 }
 
 std::vector<int> split_into_shards(std::span<const Triple> triples, int shards) {

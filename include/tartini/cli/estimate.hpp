@@ -12,7 +12,7 @@ double memory_per_rank(const io::Job& job, const parallel::Partition& partition)
 /// The bytes in the run's folder at their largest, while the results are replaced.
 double disk_space(const io::Job& job);
 
-/// The wall time of the evolution. It times the real equations, for a few dozen of the job's
+/// The wall time of the evolution. It times the real equations, for a few hundred of the job's
 /// triples, on this machine.
 double wall_seconds(const io::Job& job, const parallel::Partition& partition);
 

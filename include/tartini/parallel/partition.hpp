@@ -18,7 +18,7 @@ struct Partition {
   /// Who evolves a daughter. A parent is evolved by all ranks that need it, and reported by this
   /// one.
   std::vector<int> column_rank;
-  /// Each rank's cost of one evaluation of the equations, in units of the table.
+  /// Each rank's cost of a step while the star is whole, in units of the table.
   std::vector<double> cost;
   /// How often a parent is evolved, on average.
   double parent_copies = 1;
@@ -30,6 +30,9 @@ struct Partition {
 };
 
 Partition partition(const Plan& plan, int ranks);
+
+/// The cost of a step of a rank's triples in a phase of the star, in units of the table.
+double step_cost(const Plan& plan, const Partition& partition, int rank, linear::Phase phase);
 
 /// The shard of each triple, for shards that are equally long stretches of the same order.
 std::vector<int> split_into_shards(std::span<const Triple> triples, int shards);
