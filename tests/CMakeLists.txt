@@ -17,6 +17,11 @@ include(GoogleTest)
 gtest_discover_tests(tartini-tests DISCOVERY_TIMEOUT 60
   PROPERTIES ENVIRONMENT_MODIFICATION "RC_PARAMS=set:seed=1")
 
+# The program as it is on a processor without AVX2, for the test that it gives the same.
+add_executable(tartini-baseline ../src/main.cpp parallel/baseline_processor.cpp)
+target_link_libraries(tartini-baseline PRIVATE tartini_engine)
+tartini_settings(tartini-baseline)
+
 # A program in which one rank fails, for the tests of how a job ends.
 add_executable(tartini-failing-rank parallel/failing_rank.cpp)
 target_link_libraries(tartini-failing-rank PRIVATE tartini_engine)
