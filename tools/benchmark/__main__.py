@@ -14,10 +14,11 @@ from tartini.arrays import Complexes
 from .timing import TOP, Usage, kernels, timed
 
 _DUST = """
-star = { model = "dust", mass = 1.0, radius = 4.0 }
-mode = [{ parity = "axial", l = 2, amplitude = 1.0, taper = 2.0 }]
-second_order = { enabled = false }
-time = { end = 100.0 }
+star = {{ model = "dust", mass = 1.0, radius = 4.0 }}
+mode = [{{ parity = "axial", l = 2, amplitude = 1.0, {shape} }}]
+second_order = {{ enabled = false }}
+time = {{ end = 100.0 }}
+numerics = {{ estimate_error = false, courant = 1.0, step = 0.05 }}
 """
 _SURVEY = TOP / "input/survey.toml"
 _TIGHT = "numerics.tolerance=1e-6"
@@ -42,26 +43,32 @@ class Bench:
 
 def survey(bench: Bench) -> None:
     """The steps of the l <= 8 survey, against dgemm, the plain path, 2 ranks and more triples."""
-    product, step, larger, sample, alone = kernels(bench.build, "matrix|survey|one_triple")
+    phases = kernels(bench.build, "against_dgemm")
+    for name, phase in zip(("whole", "excised", "gone"), phases, strict=True):
+        print(
+            f"star {name}: {phase['steps']:.0f} steps of {phase['triple'] * 1e6:.1f} us a triple, "
+            f"{phase['useful'] / 1e9:.1f} Gflop/s, {phase['share']:.0%} of dgemm's rate"
+        )
+    times = [phase["steps"] * phase["triple"] for phase in phases]
+    share = np.average([phase["share"] for phase in phases], weights=times)
+    print(f"all the steps together: {share:.0%} of dgemm's rate")
+    step, larger, sample, alone = kernels(bench.build, "survey|one_triple")
     (shared,) = kernels(bench.build, "survey_step/8", ranks=2)
-    print(f"a triple takes {step['seconds'] / step['triples'] * 1e6:.1f} us a step")
-    share = step["flops"] / product["flops"]
-    print(f"useful rate {step['flops'] / 1e9:.1f} Gflop/s: {share:.0%} of dgemm's")
-    print(f"{alone['seconds'] / step['seconds']:.1f} times as fast as one triple at a time")
+    print(f"{alone['processor'] / step['processor']:.1f} times as fast as one triple at a time")
     if bench.scalar:
         (plain,) = kernels(bench.scalar, "one_triple")
-        print(f"{plain['seconds'] / step['seconds']:.1f} times as fast as that without vectors")
+        print(f"{plain['processor'] / step['processor']:.1f} times as fast as that without vectors")
     print(f"2 ranks are {step['seconds'] / shared['seconds']:.2f} times as fast as 1")
-    growth = larger["seconds"] / step["seconds"] * step["triples"] / larger["triples"]
+    growth = larger["processor"] / step["processor"] * step["triples"] / larger["triples"]
     print(f"10 times the triples take {10 * growth:.1f} times as long")
-    print(f"a sample costs {sample['seconds'] / step['seconds']:.2f} steps")
+    print(f"a sample costs {sample['processor'] / step['processor']:.2f} steps")
 
 
 def costs(bench: Bench) -> None:
-    """The microseconds of the parts of one evaluation, for the partition's table."""
+    """The microseconds of the parts of one step, for the partition's table."""
     for entry in kernels(bench.build, "costs"):
         channel = "".join("AP"[int(flag)] for flag in entry["name"].split("/")[1:4])
-        parts = ("equations", "jets", "jets+interpolation", "grid", "grid+sources")
+        parts = ("equations", "parent", "parent+interpolation", "grid", "sources")
         print(channel, ", ".join(f"{part} {entry[part]:.2f}" for part in parts))
 
 
@@ -74,7 +81,7 @@ def duration(bench: Bench) -> None:
         "numerics.tolerance=1e-2",
     ]
     short, long = (bench.run(_SURVEY, *static, f"time.end={end}") for end in (300, 3000))
-    time, memory = long.wall / short.wall, long.megabytes / short.megabytes
+    time, memory = long.processor / short.processor, long.megabytes / short.megabytes
     print(f"10 times the duration takes {time:.1f} times as long, {memory:.2f} times the memory")
     ringdown = bench.run(TOP / "input/ringdown.toml", "time.end=1000")
     print(f"the second-order ringdown takes {ringdown.processor:.2f} ms for each M")
@@ -90,34 +97,57 @@ def storage(bench: Bench) -> None:
     print(f"the l <= 16 survey starts with {usage.megabytes:.0f} MB on each of 2 ranks")
 
 
-def finite_differences(bench: Bench) -> None:
-    """First-order dust collapse to 1e-6, by both methods, from u = 5, when its kink has left."""
+@dataclass(frozen=True)
+class Contest:
+    """Initial data, with the grids that suit each method best: inside, outside and the stretch."""
+
+    name: str
+    shape: str
+    nodes: tuple[int, int, float]
+    cells: tuple[int, int, float]
+
+
+_CONTESTS = [
+    Contest("current", "taper = 2.0", (200, 64, 1.0), (6000, 2400, 1.5)),
+    Contest("pulse", 'shape = "wave", centre = 8.0, width = 1.0', (20, 84, 1.3), (1500, 5000, 2.2)),
+]
+
+
+def _compete(bench: Bench, contest: Contest) -> None:
     file, table = bench.folder / "dust.toml", bench.folder / "table.txt"
-    file.write_text(_DUST)
+    file.write_text(_DUST.format(shape=contest.shape))
     times = np.arange(10, 200) / 2
+    inside, outside, stretch = contest.cells
 
-    def spectral(nodes: int) -> tuple[float, Complexes]:
-        grids = [f"numerics.{side}_nodes={nodes}" for side in ("interior", "exterior")]
-        bench.run(file, *grids, "numerics.estimate_error=false", "numerics.step=0.05")
-        run = tartini.load_run(bench.folder / "run")
-        return run.summary["wall_seconds"], run.waveform.orders[1][2, 0][10:200]
-
-    exact = spectral(200)[1]
-    for nodes in range(32, 200, 16):
-        seconds, strain = spectral(nodes)
-        if abs(strain - exact).max() < 1e-6 * abs(exact).max():
-            break
-    print(f"Tartini reaches it with {nodes} nodes in {seconds:.2f} s, its start included")
-    for cells in (500, 1000, 2000):
+    def differences(coarsening: int) -> tuple[float, Complexes]:
         program = bench.build / "tools/benchmark/tartini-finite-differences"
-        usage = timed(program, cells, 101, output=table)
+        cells = inside // coarsening, outside // coarsening
+        usage = timed(program, contest.name, *cells, stretch, 101, output=table)
         u, phi = np.loadtxt(table, unpack=True)
         near = np.searchsorted(u, times)[:, None] + np.arange(-2, 2)
         found = [np.polyfit(u[k] - at, phi[k], 3)[-1] for k, at in zip(near, times, strict=True)]
-        error = abs(-1j * np.sqrt(1.5) * np.array(found) - exact).max() / abs(exact).max()
-        needed = usage.wall * error / 1e-6  # both go with the square of the cells
-        print(f"{cells} cells reach {error:.1e} in {usage.wall:.2f} s, so 1e-6 in {needed:.1f} s")
-    print(f"Tartini is {needed / seconds:.0f} times as fast")
+        return usage.processor, -1j * np.sqrt(1.5) * np.array(found)
+
+    (slow, fine), (_, coarse) = differences(1), differences(2)
+    exact = (4 * fine - coarse) / 3
+    keys = ("interior_nodes", "exterior_nodes", "exterior_stretch")
+    settings = [f"numerics.{key}={value}" for key, value in zip(keys, contest.nodes, strict=True)]
+    fast = min(bench.run(file, *settings).processor for _ in range(3))
+    waveform = tartini.load_run(bench.folder / "run").waveform
+    spectral = waveform.orders[1][2, 0][np.searchsorted(waveform.time, times - 1e-9)]
+    own, theirs = (abs(strain - exact).max() / abs(exact).max() for strain in (spectral, fine))
+    needed = slow * theirs / own  # the time and the error both go with the square of the cells
+    print(f"{contest.name}: Tartini reaches {own:.1e} in {fast:.2f} s")
+    print(f"  differences reach {theirs:.1e} in {slow:.1f} s, and so the same in {needed:.1f} s")
+    print(f"  Tartini is {needed / fast:.1f} times as fast")
+
+
+def finite_differences(bench: Bench) -> None:
+    """First-order dust collapse from u = 5 on: the processor time of both methods at one error."""
+    start = timed(bench.build / "tartini", "--version").processor
+    print(f"Tartini's times include {start:.2f} s to load its libraries and start MPI")
+    for contest in _CONTESTS:
+        _compete(bench, contest)
 
 
 def main() -> None:

@@ -2,11 +2,12 @@
 
 #include <benchmark/benchmark.h>
 
-#include <chrono>
+#include <ctime>
 
 #include "tartini/background/evolve.hpp"
 #include "tartini/parallel/evolution.hpp"
 #include "tartini/parallel/resolution.hpp"
+#include "tartini/parallel/schedule.hpp"
 
 extern "C" void dgemm_(const char*, const char*, const int*, const int*, const int*, const double*,
                        const double*, const int*, const double*, const int*, const double*, double*,
@@ -17,7 +18,6 @@ namespace {
 using namespace tartini;
 using angular::Multipole;
 using angular::Parity;
-using benchmark::Counter;
 using benchmark::State;
 using linear::Phase;
 
@@ -44,24 +44,27 @@ linear::Resolution grids() { return parallel::choose_resolution(history(), surve
 
 /// An evolution whose state is arbitrary, since the time of a step does not depend on it.
 struct Stepper {
-  Stepper(parallel::Plan own_plan, const parallel::Communicator& world)
+  Stepper(parallel::Plan own_plan, const parallel::Communicator& world,
+          Phase own_phase = Phase::whole, parallel::Stepping stepping = parallel::Stepping::fused)
       : plan(std::move(own_plan)),
         parts(parallel::partition(plan, world.size())),
-        evolution(world, plan, parts, history(), grids()) {
-    evolution.restore(Phase::whole, [](int /*column*/, std::span<double> values) {
-      std::ranges::fill(values, 1e-9);
-    });
+        evolution(world, plan, parts, history(), grids(), stepping),
+        phase(own_phase),
+        time(history().segment(phase, 0).begin) {
+    evolution.restore(
+        phase, [](int /*column*/, std::span<double> values) { std::ranges::fill(values, 1e-9); });
     advance();
   }
   void advance() {
-    evolution.advance(Phase::whole, time, time + step, 1);
+    evolution.advance(phase, time, time + step, 1);
     time += step;
   }
 
   parallel::Plan plan;
   parallel::Partition parts;
   parallel::Evolution evolution;
-  double time = 1;
+  Phase phase;
+  double time;
 };
 
 /// Those of the daughters' sources and operators, without padding. The parents' are not counted.
@@ -69,7 +72,8 @@ double useful_operations(parallel::System& system) {
   double sum = system.source_operations();
   for (const parallel::System::Column& column : system.columns()) {
     const linear::Layout& layout = column.equations->layout();
-    const int products = layout.mode.polar() ? 9 : 3;
+    const int advected = system.slice().phase() != Phase::excised ? 0 : layout.mode.polar() ? 6 : 1;
+    const int products = (layout.mode.polar() ? 9 : 3) + advected;
     const int at_a_node = layout.mode.polar() ? 170 : 55;
     sum += column.forcing < 0 ? 0
                               : (2 * products * layout.nodes + at_a_node) * layout.nodes +
@@ -78,25 +82,69 @@ double useful_operations(parallel::System& system) {
   return sum;
 }
 
-void matrix_product(State& state) {
-  const int n = 1024;
-  const double one = 1;
-  const std::vector<double> a(square(n), 1e-3);
-  std::vector<double> c(a.size());
-  for ([[maybe_unused]] auto _ : state) {
-    dgemm_("N", "N", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one, c.data(), &n);
-  }
-  state.counters["flops"] = Counter(2 * cube(1.0 * n), Counter::kIsIterationInvariantRate);
-}
-
 void survey_step(State& state) {
   Stepper stepper(survey_to(static_cast<int>(state.range(0))), parallel::Communicator::world());
   for ([[maybe_unused]] auto _ : state) {
     stepper.advance();
   }
   state.counters["triples"] = count(stepper.plan.couplings);
-  state.counters["flops"] = Counter(4 * useful_operations(stepper.evolution.system()),
-                                    Counter::kIsIterationInvariantRate);
+}
+
+double processor_seconds(const auto& work) {
+  const std::clock_t start = std::clock();
+  work();
+  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+}
+
+double median(std::vector<double> values) {
+  std::ranges::sort(values);
+  return values[values.size() / 2];
+}
+
+/// How many steps the survey takes in a phase.
+double steps_in(const parallel::Plan& plan, Phase phase) {
+  double steps = 0;
+  for (const parallel::Leg& leg :
+       parallel::make_schedule(history(), plan, std::array{grids()},
+                               {.largest = parallel::accurate_step(history(), plan, 1e-6)},
+                               parallel::choose_sampling(history(), plan, 1), 200)) {
+    steps += leg.phase == phase ? leg.steps[0] : 0;
+  }
+  return steps;
+}
+
+/// Steps in turn with dgemm, so that a change in the machine's speed meets both. The arguments are
+/// l_max and the phase.
+void against_dgemm(State& state) {
+  Stepper stepper(survey_to(static_cast<int>(state.range(0))), parallel::Communicator::self(),
+                  static_cast<Phase>(state.range(1)));
+  const int n = 1024;
+  const double one = 1;
+  const std::vector<double> a(square(n), 1e-3);
+  std::vector<double> c(a.size());
+  const double useful = 4 * useful_operations(stepper.evolution.system());
+  std::vector<double> steps;
+  std::vector<double> products;
+  std::vector<double> shares;
+  for ([[maybe_unused]] auto _ : state) {
+    constexpr int repeats = 4;
+    products.push_back(2 * cube(1.0 * n) / processor_seconds([&] {
+                         dgemm_("N", "N", &n, &n, &n, &one, a.data(), &n, a.data(), &n, &one,
+                                c.data(), &n);
+                       }));
+    steps.push_back(processor_seconds([&] {
+                      for (int k = 0; k < repeats; ++k) {
+                        stepper.advance();
+                      }
+                    }) /
+                    repeats);
+    shares.push_back(useful / steps.back() / products.back());
+  }
+  state.counters["triple"] = median(steps) / count(stepper.plan.couplings);
+  state.counters["steps"] = steps_in(stepper.plan, stepper.phase);
+  state.counters["dgemm"] = median(products);
+  state.counters["useful"] = useful / median(steps);
+  state.counters["share"] = median(shares);
 }
 
 void survey_sample(State& state) {
@@ -120,7 +168,8 @@ void one_triple_at_a_time(State& state) {
          alone.shard < alone.shards && !whole.couplings[k].terms.empty(); ++alone.shard) {
       if (plan = parallel::plan_survey(alone);
           plan.couplings.front().triple == whole.couplings[k].triple) {
-        steppers.emplace_back(plan, parallel::Communicator::self());
+        steppers.emplace_back(plan, parallel::Communicator::self(), Phase::whole,
+                              parallel::Stepping::plain);
       }
     }
   }
@@ -133,9 +182,11 @@ void one_triple_at_a_time(State& state) {
   }
 }
 
-/// The table of costs in src/parallel/partition.cpp. The arguments say whether hat, bar and the
-/// daughter are polar.
+/// The table of costs in src/parallel/partition.cpp, in microseconds for a step. The arguments say
+/// whether hat, bar and the daughter are polar.
 void costs(State& state) {
+  using coupling::stages;
+  using linear::BatchOperator;
   const auto mode = [&](int l, int k) {
     return Multipole{l, state.range(k) != 0 ? Parity::polar : Parity::axial};
   };
@@ -143,45 +194,70 @@ void costs(State& state) {
   triple = triple.daughter == mode(8, 2) ? triple : angular::make_triple(triple.hat, triple.bar, 9);
   linear::Slice slice(history(), Phase::whole, grids());
   coupling::Workspace workspace(slice);
-  coupling::Sources sources(workspace, triple);
+  const coupling::Sources sources(workspace, triple);
   const auto of_hat = linear::Operator::make(slice, triple.hat);
   const auto of_bar = linear::Operator::make(slice, triple.bar);
   coupling::Parent hat(*of_hat, workspace.transfers());
   coupling::Parent bar(*of_bar, workspace.transfers());
   sources.announce(hat, bar);
-  Rows rows(3, linear::ForcingLayout(slice.layout({})).size);
-  const auto measure = [&](const char* name, const auto& work) {
-    constexpr int repeats = 2000;
-    const auto start = std::chrono::steady_clock::now();
-    for (int k = 0; k < repeats; ++k) {
-      work(k);
+  const linear::Domain& target = slice.domain(triple.daughter);
+  coupling::StagedMonomials monomials(&workspace.monomials(target));
+  coupling::StagedKernel::Programs programs;
+  const coupling::StagedSources staged(sources, monomials, programs);
+  coupling::StagedMonomials::Values values(monomials.size(), target.size());
+  coupling::StagedParent staged_hat(hat);
+  coupling::StagedParent staged_bar(bar);
+  std::vector<linear::Slice> slices(coupling::moments, slice);
+  const coupling::StagedSources::Setting setting{{{&slices[0], &slices[1], &slices[2]}}, &values};
+  auto& batched = dynamic_cast<BatchOperator&>(*of_hat);
+  std::vector<Rows> rows(BatchOperator::most_members, Rows(stages, 2 * batched.slopes_size()));
+  std::vector<BatchOperator::Member> members;
+  std::vector<coupling::StagedSources::Request> requests;
+  Rows forcing(stages, linear::ForcingLayout(slice.layout(triple.daughter)).size);
+  for (Rows& own : rows) {
+    members.push_back({own[0], own[1], own[2]});
+    requests.push_back({&staged, &staged_hat, &staged_bar, 1, &forcing});
+  }
+  const auto measure = [&](const char* name, int items, const auto& work) {
+    constexpr int repeats = 400;
+    state.counters[name] = 1e6 / (repeats * items) * processor_seconds([&] {
+                             for (int k = 0; k < repeats; ++k) {
+                               work(k);
+                             }
+                           });
+  };
+  const auto step_parent = [&](int) {
+    for (int stage = 0; stage < stages; ++stage) {
+      hat.update(rows[0][0]);
+      of_hat->rate(rows[0][0], nullptr, rows[0][3]);
+      staged_hat.record(stage);
     }
-    state.counters[name] =
-        std::chrono::duration<double, std::micro>(std::chrono::steady_clock::now() - start)
-            .count() /
-        repeats;
   };
   for ([[maybe_unused]] auto _ : state) {
-    const linear::Domain& target = slice.domain(triple.daughter);
-    const auto move_on = [&](int k) {  // two stages share a time
-      slice.set_time(1 + step * (k - k % 2));
-      workspace.update(slice.domain(triple.daughter));
-    };
-    measure("equations", [&](int) { of_hat->rate(rows[0], nullptr, rows[1]); });
-    measure("jets", [&](int) { hat.update(rows[0]); });
-    measure("jets+interpolation", [&](int) {
-      hat.update(rows[0]);
-      hat.on(target);
+    measure("grid", 1, [&](int k) {
+      slices[1].set_time(1 + step * k);
+      slices[2].set_time(1 + step * (k + 0.5));
+      monomials.evaluate(triple.daughter, setting.step, values);
     });
-    measure("grid", move_on);
-    measure("grid+sources", [&](int k) {
-      move_on(k);
-      sources.evaluate(hat, bar, coupling::Sources::Detail::rates, 1, rows[2]);
+    measure("parent", 1, step_parent);
+    measure("parent+interpolation", 1, [&](int k) {
+      step_parent(k);
+      staged_hat.on(target, triple.daughter, setting.step);
+    });
+    measure("sources", count(requests),
+            [&](int) { coupling::StagedSources::evaluate(setting, requests); });
+    measure("equations", count(members), [&](int) {
+      for (int stage = 0; stage < stages; ++stage) {
+        batched.differentiate(members);
+        for (const BatchOperator::Member& member : members) {
+          batched.finish_rate(member, rows[0][3]);
+        }
+      }
     });
   }
 }
 
-BENCHMARK(matrix_product);
+BENCHMARK(against_dgemm)->ArgsProduct({{8}, {0, 1, 2}})->Iterations(21);
 // Ranks must agree on the number of steps.
 BENCHMARK(survey_step)->Arg(8)->Iterations(150)->UseRealTime();
 BENCHMARK(survey_step)->Arg(18)->Iterations(15)->UseRealTime();

@@ -35,12 +35,16 @@ def timed(*words: object, output: Path | None = None, code: int = 0) -> Usage:
 
 
 def kernels(build: Path, pattern: str, ranks: int = 1) -> list[dict[str, Any]]:
-    """The results of the kernels' benchmarks that match, each with its `seconds`."""
+    """The kernels' benchmarks that match, each with its wall `seconds` and `processor` time."""
     program = build / "tools/benchmark/tartini-benchmark"
     options = [f"--benchmark_filter={pattern}", "--benchmark_format=json"]
     command = ["mpirun", "-n", str(ranks), str(program), *options]
     printed = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     return [
-        {**entry, "seconds": entry["real_time"] * _SECONDS[entry["time_unit"]]}
+        {
+            **entry,
+            "seconds": entry["real_time"] * _SECONDS[entry["time_unit"]],
+            "processor": entry["cpu_time"] * _SECONDS[entry["time_unit"]],
+        }
         for entry in json.loads(printed)["benchmarks"]
     ]
