@@ -160,8 +160,7 @@ void sample(const Input& input, const io::Path& points_file) {
   if (!has_second_order) {
     say("second order is not enabled, so its rows hold nan");
   } else if (!job.non_radiative) {
-    say("warning: order 2 is right only in its multipoles l >= 2, since "
-        "second_order.non_radiative is false");
+    say("warning: order 2 is right only in its multipoles l >= 2; the others are not evolved");
   }
   const std::vector<waveform::Event> events = evaluate(job, points);
   print(

@@ -5,6 +5,7 @@
 #include "tartini/background/evolve.hpp"
 #include "tartini/io/mode_input.hpp"
 #include "tartini/io/star_input.hpp"
+#include "tartini/linear/spectrum.hpp"
 #include "tartini/parallel/resolution.hpp"
 
 namespace tartini::cli {
@@ -31,6 +32,18 @@ std::vector<linear::Resolution> choose_grids(const io::Job& job) {
 bool covers(const linear::History& history, double end) {
   return history.end() == infinity || !history.failure.empty() ||
          history.retarded_time(history.end()) > end;
+}
+
+/// Whether a run's daughter with l = 0 would grow by more than exp(100), and so end it.
+bool outgrows_the_run(const io::Job& job) {
+  const auto is_radial = [](const auto& coupling) { return coupling.triple.daughter.monopole(); };
+  const background::Segment& star = job.history.segments.front();
+  if (!star.is_static() || star.nodes == 0 || job.plan.is_survey || job.plan.is_stationary ||
+      std::ranges::none_of(job.plan.couplings, is_radial)) {
+    return false;
+  }
+  const std::vector<linear::Eigenmode> modes = linear::radial_spectrum(job.history);
+  return !modes.empty() && modes.front().omega.imag() * job.end() > 100;
 }
 
 }  // namespace
@@ -64,6 +77,13 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
     job.frequencies = modes.find_frequencies(job.history);
     job.non_radiative = settings["second_order"].get<bool>("non_radiative");
     job.plan = modes.plan(job.frequencies, job.non_radiative);
+    if (outgrows_the_run(job)) {
+      job.notes.emplace_back(
+          "the star is unstable to radial collapse, which the daughter with l = 0 would follow "
+          "without bound, so the second-order mass, spin and momentum are left out");
+      job.non_radiative = false;
+      job.plan = modes.plan(job.frequencies);
+    }
     modes.check(star, job.plan);
     job.resolutions = choose_grids(job);
     job.sampling = time.blame("output_every", [&] {

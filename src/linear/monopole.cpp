@@ -18,14 +18,6 @@ class Monopole final : public Charge {
     if (slice.has_star()) {
       to_surface_ = spectral::SmallMatrix(domain().grid().integral_to_surface(1));
     }
-    if (slice.history().surface.has_crust && slice.phase() == Phase::whole) {
-      // Aliasing makes modes of a crust grow. The filter's basis is orthogonal in kinetic energy.
-      const spectral::Grid& grid = domain().grid();
-      background::Sampler start(slice.history(), Phase::whole, grid.x());
-      start.set_time(0);
-      const double strength = 0.2 * grid.size() * slice.history().surface_lapse / start.surface().r;
-      filter_.emplace(strength * grid.high_pass(start.array(Quantity::w) * grid.envelope(4)));
-    }
   }
 
   void fields(const double* state, InteriorJets& jets) override {
@@ -122,10 +114,7 @@ class Monopole final : public Charge {
       mass_rate[i] = b.a * (-4 * pi * cube(b.r) * work + source(MonopoleRow::mass));
       D_rate[i] = b.a * (b.theta() * u.lapse / 2 - u.stretch - u.P + source(MonopoleRow::D));
     }
-    if (filter_) {
-      filter_->apply(state + in[Field::P], scratch(Row::integral));
-      std::transform(P_rate, P_rate + in.nodes, scratch(Row::integral), P_rate, std::minus{});
-    }
+    filter(state + in[Field::P], P_rate);
 
     const int last = in.nodes - 1;
     const background::Point b = star.surface();
@@ -225,6 +214,20 @@ class Monopole final : public Charge {
     }
   }
 
+  /// Damps the upper part of the velocity's spectrum. Without it, aliasing makes the highest modes
+  /// of a crust or of a soft star grow.
+  void filter(const double* P, double* P_rate) {
+    const Exterior& exterior = slice().exterior();
+    const int n = layout().nodes;
+    const double strength = 0.12 * n * slice().history().surface_lapse /
+                            (exterior.radius() * (1 - exterior.globals().edge));
+    double* upper = scratch(Row::integral);
+    domain().high_pass({{P, upper}});
+    for (int i = 0; i < n; ++i) {
+      P_rate[i] -= strength * upper[i];
+    }
+  }
+
   Local at(int i, const background::Point& b, const double* state, const double* forcing) {
     const auto source = [&](MonopoleRow row) { return forcing[forcing_layout()[row] + i]; };
     const auto value = [&](Field field) { return state[layout()[field] + i]; };
@@ -241,7 +244,6 @@ class Monopole final : public Charge {
   }
 
   spectral::SmallMatrix to_surface_;
-  std::optional<spectral::SmallMatrix> filter_;
 };
 
 }  // namespace

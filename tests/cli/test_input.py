@@ -37,6 +37,8 @@ end = 10.0  # up to 10 M°
         ('"axial"', '"axail"', 7, "did you mean axial?"),
         ("l = 2", "l = 2.5", 8, "a whole number"),
         ("l = 2", "l = 65", 8, "to 64"),
+        ("l = 2\nm = 1", "l = 0", 8, "there is no axial l = 0"),
+        ("l = 2", 'l = 1\nshape = "wave"\ncentre = 20\nwidth = 3', 9, "no waves with l < 2"),
         ("m = 1", "centre = 9", 9, "remove it"),
         ("m = 1", 'shape = "rotation"', 9, "axial with l = 1"),
         ("m = 1", 'shape = "eigenmode"\nname = "f"', 9, "only a static background"),

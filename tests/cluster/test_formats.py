@@ -23,6 +23,12 @@ def test_a_stored_run_opens_and_resumes(work, version):
     assert difference(past, dict(stored.waveform.orders[2])) < 1e-13
     afresh = work.run(stored.input, "--set", "time.end=6")
     assert difference(resumed.modes(2), afresh.modes(2)) < 1e-6
+    if 2 in stored.charges:
+        mass = "charges/order2/mass"
+        assert difference(resumed.data[mass], afresh.data[mass]) < 1e-6
+    else:
+        assert "order2" not in resumed.summary["charges"]
+        assert "mass, spin and momentum are left out" in resumed.process.stderr
 
 
 @VERSIONS

@@ -136,5 +136,23 @@ TEST(Spectrum, NothingGrowsUpToLOf32) {
   }
 }
 
+/// The evolution's operator for l = 0, against Chandrasekhar's equation.
+TEST(Spectrum, OfTheMonopoleHoldsTheRadialModesAndNothingThatGrows) {
+  const eos::BarotropePtr soft = eos::polytrope(1, 1.4);
+  for (const Star& star :
+       {tov_star(reference::equilibrium("standard"), 2.2),
+        tov_star(background::Tov(soft, soft->solve(&eos::State::rest_density, 1e-6)))}) {
+    const History history = background::evolve(star, 0, 1e-6);
+    Slice slice(history, Phase::whole, {40, 12, 1});
+    const ComplexVector exponents =
+        eigenvalues(Operator::make(slice, {0, Parity::polar})->matrix());
+    const std::vector<Eigenmode> modes = radial_spectrum(history);
+    for (const Eigenmode& mode : {modes.at(0), modes.at(1)}) {
+      EXPECT_LT((exponents.array() / (Complex(0, -1) * mode.omega) - 1).abs().minCoeff(), 1e-8);
+    }
+    EXPECT_LT(exponents.real().maxCoeff(), 1e-8 * modes.front().omega.real());
+  }
+}
+
 }  // namespace
 }  // namespace tartini::linear

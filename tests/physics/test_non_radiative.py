@@ -44,8 +44,12 @@ def lost(charge):
         (STRANGE, ringing("f"), (20, 26)),
         pytest.param(
             dust(5.0),
-            [mode("P", 2, 2, 0.01), mode("A", 2, 1, 0.01j), mode("A", 2, 2, 0.01j)]
-            + [mode("P", 2, 1, 0.01, **pulse(16.0, 3.0))],
+            [
+                mode("P", 2, 2, 0.01),
+                mode("A", 2, 1, 0.01j),
+                mode("A", 2, 2, 0.01j),
+                mode("P", 2, 1, 0.01, **pulse(16.0, 3.0)),
+            ],
             (40, 100),
             marks=pytest.mark.long,
         ),
@@ -86,6 +90,13 @@ def test_the_stationary_daughter_has_hartles_mass(work):
     assert charges["order1"]["angular_momentum"]["start"] == pytest.approx([0, 0.08, 0.06])
     expected = summary["moments"]["mass_shift"]
     assert charges["order2"]["mass"]["start"] == pytest.approx(expected, rel=1e-8)
+
+
+def test_a_radially_unstable_star_keeps_its_waves_and_gives_up_its_charges(work):
+    run = work.run(problem(polytrope(8e-3), [mode("A", 2)], 1200, grids(12, 12), every=10))
+    assert "unstable to radial collapse" in run.process.stderr
+    assert "order2" not in run.summary["charges"]
+    assert np.isfinite(run.h(2, 4, 0)).all()
 
 
 def monopole(work, amplitude, **columns):
@@ -146,7 +157,7 @@ def test_a_monopole_reports_the_change_of_mass(work):
 )
 def test_a_monopole_changes_a_wave_as_the_background_does(work, parity, scales):
     """A pulsating star is made faster, or collapsing dust larger with all its lengths."""
-    step, numerics = 2e-3, grids(24, 72, exterior_stretch=2, tolerance=1e-8)
+    step, numerics = 2e-4, grids(24, 100, exterior_stretch=2, tolerance=1e-8)
 
     def strain(change, *more):
         size = 1 + change * scales
@@ -161,7 +172,7 @@ def test_a_monopole_changes_a_wave_as_the_background_does(work, parity, scales):
         change = monopole(work, 1, xi=lambda x: 9 * x, compression=lambda x: 0 * x - 2)
     else:
         change = monopole(work, 1, velocity=lambda x: x / 8)
-    expected = derivatives([strain(k * step) for k in range(-2, 3)], step)[0]
+    expected = (strain(step) - strain(-step)) / (2 * step)
     assert difference(strain(0, change), expected) < 1e-4
 
 

@@ -138,7 +138,7 @@ def without_a_term(folder, group, table, output, field):
     ("region", "term"),
     [
         ("interior", ("interior_sources", "polar_polar_polar", "P", "K")),
-        ("interior", ("radial_sources", "polar_polar_monopole", "P", "K")),
+        ("interior", ("radial_sources", "polar_polar_monopole", "P", "phi")),
         ("exterior", ("exterior_source", "polar_polar_polar", "wave", "Psi")),
     ],
 )
