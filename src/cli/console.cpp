@@ -32,7 +32,7 @@ void print_charges(const io::Json& summary) {
   const io::Json::json_pointer mass("/charges/order2/mass");
   if (summary.contains(mass)) {
     print(
-        fmt::format("order 2: the mass changes by {:.6e} at the start, and by {:.6e} at the end\n",
+        fmt::format("order 2: mass = {:.6e} at the start, {:.6e} at the end\n",
                     summary[mass]["start"].get<double>(), summary[mass]["end"].get<double>()));
   }
 }
