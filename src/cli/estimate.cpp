@@ -3,17 +3,28 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <ctime>
 #include <map>
 #include <set>
 
 #include "tartini/cli/console.hpp"
-#include "tartini/cli/progress.hpp"
 #include "tartini/parallel/evolution.hpp"
 
 namespace tartini::cli {
 namespace {
 
 using linear::Phase;
+
+/// A check often shares a login node with others, whom a job on its own cores will not meet.
+class ProcessorClock {
+ public:
+  [[nodiscard]] double seconds() const {
+    return static_cast<double>(std::clock() - start_) / CLOCKS_PER_SEC;
+  }
+
+ private:
+  std::clock_t start_ = std::clock();
+};
 
 bool has_star(const io::Job& job) { return job.history.segments.front().phase != Phase::vacuum; }
 
@@ -87,7 +98,7 @@ void time_part(const io::Job& job, const parallel::Partition& part, int level,
                std::map<Phase, double>& seconds) {
   parallel::Evolution evolution(parallel::Communicator::self(), job.plan, part, job.history,
                                 job.resolutions[level]);
-  const Stopwatch starting;
+  const ProcessorClock starting;
   evolution.start();
   seconds[job.history.segments.front().phase] += starting.seconds();
   for (auto leg = job.legs.begin(); leg != job.legs.end();) {
@@ -99,7 +110,7 @@ void time_part(const io::Job& job, const parallel::Partition& part, int level,
       steps += leg->steps.at(level);
       samples += leg->ends_at_sample ? 1 : 0;
     }
-    const Stopwatch entering;
+    const ProcessorClock entering;
     evolution.advance(phase, t, t + 1e-9, 1);
     seconds[phase] += entering.seconds();
     // A run goes at the machine's usual speed, not at its best, so these are means.
@@ -108,7 +119,7 @@ void time_part(const io::Job& job, const parallel::Partition& part, int level,
     double sampling = 0;
     int trials = 0;
     for (; stepping + sampling < 0.04; ++trials) {
-      const Stopwatch clock;
+      const ProcessorClock clock;
       evolution.advance(phase, t, t + 1e-9, steps_in_trial);
       const double stepped = clock.seconds();
       evolution.system().observe(t, evolution.state().data());
