@@ -132,10 +132,13 @@ std::vector<Eigenmode> confirmed(const Discretisation& problem, const Discretisa
 }  // namespace
 
 std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
-  if (mode.l == 0) {
+  const background::Segment& star = history.segments.front();
+  if (!mode.radiates() && (!mode.polar() || star.phase == Phase::vacuum)) {
+    return {};
+  }
+  if (mode.monopole()) {
     return radial_spectrum(history);
   }
-  const background::Segment& star = history.segments.front();
   const double radius = history.globals(star.phase, 0).radius;
   const double slowest = 0.02 * std::sqrt(history.mass / cube(radius));
   // Strongly damped modes are ill-conditioned, the more so the finer the exterior grid.
@@ -145,9 +148,6 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode) {
     return confirmed(discretise(history, mode, first, 1 / radius),
                      discretise(history, mode, second, 1 / radius), slowest);
   };
-  if (mode.rotation() || (mode.dipole() && star.phase == Phase::vacuum)) {
-    return {};
-  }
   if (star.phase == Phase::vacuum) {
     return numbered(damped_modes(0, 38, 2), "n", 0);
   }

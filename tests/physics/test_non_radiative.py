@@ -205,6 +205,12 @@ def test_an_eigenmode_of_low_l_rings_at_its_frequency_and_radiates_nothing(work,
     assert not work.run(content).modes(1)
 
 
+@pytest.mark.parametrize("l", [0, 1])
+def test_a_black_hole_has_no_eigenmode_of_low_l(work, l):
+    file = work.write(problem(BLACK_HOLE, [mode("P", l, **eigenmode("n0"))], 10))
+    assert "use another shape" in work.call("check", file, code=2).stderr
+
+
 def test_a_survey_from_l_zero_has_the_charges_of_a_direct_run(work):
     numerics = grids(12, 16, step=0.05)
     content = problem(PULSATING, {"l_min": 0, "l_max": 2}, 6, numerics)
