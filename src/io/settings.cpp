@@ -42,6 +42,13 @@ void complete(Section& section) {
   }
 }
 
+/// That of a CompOSE table is two checksums with a dash between, of which the second is that of the
+/// .nb file. Either of two may lack the second, and then only the first ones are compared.
+bool checksums_agree(std::string_view a, std::string_view b) {
+  const auto [shorter, longer] = std::minmax(a, b);
+  return a == b || shorter == longer.substr(0, longer.find('-'));
+}
+
 /// The checksum lets a resume tell a changed file from a moved one.
 void resolve_file(Section& section, const Path& folder) {
   if (!section.has("file")) {
@@ -55,9 +62,17 @@ void resolve_file(Section& section, const Path& folder) {
   }
   path = std::filesystem::absolute(section.name == "eos" ? main_eos_file(path) : path);
   entry.value = path.string();
-  const std::string content = section.blame("file", [&] { return read_text(path, 64); });
-  const std::string sum = fmt::format("{:08x}", checksum(std::as_bytes(std::span(content))));
-  if (section.find<std::string>("checksum").value_or(sum) != sum) {
+  const auto sum_of = [&](const Path& file) {
+    const std::string content = section.blame("file", [&] { return read_text(file, 64); });
+    return fmt::format("{:08x}", checksum(std::as_bytes(std::span(content))));
+  };
+  std::string sum = sum_of(path);
+  const Path densities = Path(path).replace_extension(".nb");
+  if (std::error_code absent;
+      section.name == "eos" && std::filesystem::is_regular_file(densities, absent)) {
+    sum += "-" + sum_of(densities);
+  }
+  if (!checksums_agree(section.find<std::string>("checksum").value_or(sum), sum)) {
     throw section.error(
         "checksum",
         fmt::format("{} has changed since this was recorded; restore the file, or remove this key",
@@ -210,6 +225,13 @@ std::optional<std::string> Settings::difference(const Settings& other,
   }
   auto own = fixed_values();
   auto others = other.fixed_values();
+  const auto sum_in = [](const Settings& settings) {
+    return settings["eos"].find<std::string>("checksum").value_or("");
+  };
+  if (checksums_agree(sum_in(*this), sum_in(other))) {
+    own.erase("eos.checksum");
+    others.erase("eos.checksum");
+  }
   for (const auto& [key, value] : own) {
     others.try_emplace(key, "not set");
   }

@@ -1,5 +1,9 @@
 """Reading equations of state, stellar models and shapes from files."""
 
+import re
+import zlib
+
+import h5py
 import numpy as np
 import pytest
 
@@ -137,6 +141,25 @@ def test_a_resume_refuses_a_changed_table_and_takes_a_moved_one(work):
     write_table(work.path, "rns", *polytrope_rows(K=101.0))
     file = work.write(problem(tabulated(), *content))
     assert "eos.checksum" in work.call("run", file, "-o", "out", "--resume", code=2).stderr
+
+
+def test_the_checksum_of_a_compose_table_covers_its_densities(work):
+    name = write_table(work.path, "compose", *polytrope_rows())
+    of_thermo = f"{zlib.crc32((work.path / name).read_bytes()):08x}"
+    content = [mode("A", 2)], 1, grids(12, 16)
+    file = work.write(problem(tabulated(name), *content))
+    densities = work.path / "table.nb"
+    work.run(problem(tabulated(name, checksum=of_thermo), *content), folder="out")
+    work.run(file, "--resume", "--set", "time.end=2", folder="out")
+    densities.write_text(densities.read_text() + "\n")
+    assert "eos.checksum" in work.call("run", file, "-o", "out", "--resume", code=2).stderr
+    # A folder that records the checksum of the .thermo file alone stays valid.
+    with h5py.File(work.path / "out/result.h5", "r+") as result:
+        stored = result.attrs["input"]
+        assert f'"{of_thermo}-' in stored
+        result.attrs["input"] = re.sub(f"{of_thermo}-[0-9a-f]+", of_thermo, stored)
+    again = work.run(file, "--resume", "--set", "time.end=2", folder="out")
+    assert "nothing to do" in again.process.stderr
 
 
 def test_a_moving_star_reports_the_departure_of_its_replaced_crust(work):
