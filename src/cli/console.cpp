@@ -31,9 +31,8 @@ void print_orders(const io::Json& summary) {
 void print_charges(const io::Json& summary) {
   const io::Json::json_pointer mass("/charges/order2/mass");
   if (summary.contains(mass)) {
-    print(
-        fmt::format("order 2: mass = {:.6e} at the start, {:.6e} at the end\n",
-                    summary[mass]["start"].get<double>(), summary[mass]["end"].get<double>()));
+    print(fmt::format("order 2: mass = {:.6e} at the start, {:.6e} at the end\n",
+                      summary[mass]["start"].get<double>(), summary[mass]["end"].get<double>()));
   }
 }
 

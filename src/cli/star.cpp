@@ -107,6 +107,9 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
   if (!files.profile.empty() && settings["star"].text("model") != "tov") {
     throw InputError("--profile: only a tov star can be written; give an input with one");
   }
+  if (!files.profile.empty() && settings["eos"].has("gamma1")) {
+    say("warning: a profile cannot hold eos.gamma1, so the star in it is not stratified");
+  }
   io::Json report{{"model", settings["star"].text("model")},
                   {"mass", model.mass},
                   {"baryon_mass", model.has_matter() ? model.baryon_mass : not_a_number},

@@ -47,6 +47,11 @@ def test_a_star_that_is_written_out_and_read_back_is_the_same(work):
     assert_is_the_standard_star(work, {**STATIC, "star": {"model": "profile", "file": "star.csv"}})
 
 
+def test_a_profile_says_that_it_drops_gamma1(work):
+    stratified = work.write(polytrope(eos={"gamma1": 2.2}))
+    assert "not stratified" in work.call("star", stratified, "--profile", "star.csv").stderr
+
+
 def test_a_moving_profile_with_units_is_the_kicked_star(work):
     kicked = polytrope(radial_velocity=-0.01)
     work.call("star", work.write(kicked), "--profile", "star.csv")
