@@ -82,7 +82,8 @@ StagedKernel::StagedKernel(const PointKernel& plain, StagedMonomials& monomials,
   for (Partners& output : gather_partners(plain, program.hat_is_common)) {
     put(count(output));
     for (auto& [common, partners] : output) {
-      const int varying = count(std::ranges::stable_partition(partners, is_constant));
+      const auto varying = static_cast<int>(
+          partners.end() - std::stable_partition(partners.begin(), partners.end(), is_constant));
       put(count(partners) - varying);
       put(varying);
       for (const Partner& partner : partners) {

@@ -107,6 +107,15 @@ TEST(Sweep, EqualsThePlainStepsForComplexParentsAndRotationOnAStaticStar) {
   expect_fused_equals_plain(plan, polytrope_history(2, 1.28e-3, 0, 1), Phase::whole);
 }
 
+TEST(Sweep, EqualsThePlainStepsBesideTheNonRadiativeModes) {
+  Survey survey = all_parents(2);
+  survey.parents.insert(survey.parents.end(),
+                        {{{0, angular::Parity::polar}}, {{1, angular::Parity::polar}}});
+  survey.daughter_l_min = 0;
+  expect_fused_equals_plain(plan_survey(survey), polytrope_history(1.8, 1e-3, -0.01, 1),
+                            Phase::whole);
+}
+
 TEST(Sweep, LeavesTheDaughtersOfARunToFusedStepsThatEqualThePlainOnes) {
   const Plan plan = plan_run(
       {{{2, angular::Parity::polar}, 2, 1}, {{3, angular::Parity::axial}, 1, Complex(1, 2)}}, true);
