@@ -43,14 +43,13 @@ def lost(charge):
         (STATIC, ringing("f"), (20, 26)),
         (STRANGE, ringing("f"), (20, 26)),
         pytest.param(
-            dust(5.0),
+            dust(9.0),
             [
-                mode("P", 2, 2, 0.01),
-                mode("A", 2, 1, 0.01j),
-                mode("A", 2, 2, 0.01j),
-                mode("P", 2, 1, 0.01, **pulse(16.0, 3.0)),
+                mode("P", 2, 2, 0.01, **pulse(24.0, 4.0)),
+                mode("P", 2, 2, 0.01j, **pulse(26.0, 4.5)),
+                mode("A", 2, 1, 0.01, **pulse(24.0, 4.0)),
             ],
-            (40, 100),
+            (32, 100),
             marks=pytest.mark.long,
         ),
     ],
@@ -157,7 +156,7 @@ def test_a_monopole_reports_the_change_of_mass(work):
 )
 def test_a_monopole_changes_a_wave_as_the_background_does(work, parity, scales):
     """A pulsating star is made faster, or collapsing dust larger with all its lengths."""
-    step, numerics = 2e-4, grids(24, 100, exterior_stretch=2, tolerance=1e-8)
+    step, numerics = 2e-4, grids(36 if scales else 24, 100, exterior_stretch=2, tolerance=1e-8)
 
     def strain(change, *more):
         size = 1 + change * scales

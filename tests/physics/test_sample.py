@@ -102,7 +102,7 @@ def long(*values):
         (polytrope(eos={"gamma1": 2.2}), LOW, 5, (24, 36), 2),
         (PULSATING, mixed(28.0, 5.5, m=0), 34, (28, 100), 2),
         long(PULSATING, mixed(28.0, 5.5), 34, (28, 100), 2),
-        long(FAST_COLLAPSE, mixed(18.0, 3.5), 22, (36, 160), 2),
+        long(FAST_COLLAPSE, mixed(18.0, 3.5), 28, (32, 140), 2),
     ],
 )
 def test_the_einstein_equations_hold_order_by_order(work, star, modes, t, nodes, stretch):
