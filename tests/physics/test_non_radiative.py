@@ -156,7 +156,8 @@ def test_a_monopole_reports_the_change_of_mass(work):
 )
 def test_a_monopole_changes_a_wave_as_the_background_does(work, parity, scales):
     """A pulsating star is made faster, or collapsing dust larger with all its lengths."""
-    step, numerics = 2e-4, grids(36 if scales else 24, 100, exterior_stretch=2, tolerance=1e-8)
+    step, nodes = 2e-4, 120 if scales and parity == "P" else 100
+    numerics = grids(24, nodes, exterior_stretch=2, tolerance=1e-8)
 
     def strain(change, *more):
         size = 1 + change * scales
