@@ -1,6 +1,6 @@
 #include "tartini/background/misner_sharp.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "tartini/background/star.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "tartini/cli/console.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 

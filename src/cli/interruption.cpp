@@ -1,6 +1,6 @@
 #include "tartini/cli/interruption.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 

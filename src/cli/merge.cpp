@@ -1,6 +1,6 @@
 #include "tartini/io/merge.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"

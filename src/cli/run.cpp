@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"

@@ -1,6 +1,6 @@
 #include "tartini/cli/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"

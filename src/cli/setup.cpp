@@ -1,6 +1,6 @@
 #include "tartini/cli/setup.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/background/evolve.hpp"
 #include "tartini/io/mode_input.hpp"
@@ -108,6 +108,7 @@ void share_job(const parallel::Communicator& world, io::Job& job) {
   world.broadcast(history);
   world.broadcast(job.frequencies);
   world.broadcast_value(job.non_radiative);
+  world.broadcast_value(job.began_in_format);
   world.broadcast(job.resolutions);
   world.broadcast_value(job.sampling);
   world.broadcast(job.legs);

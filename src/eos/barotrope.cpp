@@ -1,6 +1,6 @@
 #include "tartini/eos/barotrope.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "tartini/io/checkpoint.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tartini/io/hdf5.hpp"
 #include "tartini/io/text.hpp"
@@ -54,6 +55,8 @@ void write_description(Hdf5File& file, const Job& job, const Progress& progress)
   file.set_attribute("/", "baryon_mass", job.baryon_mass);
   file.set_attribute("/", "columns", count(job.plan.columns));
   file.set_attribute("/", "non_radiative", job.non_radiative);
+  file.set_attribute("/", "began_in_format", job.began_in_format);
+  file.set_text("/", "solver_options", job.solver_options);
   file.set_attribute("/", "samples", progress.mark.samples);
   file.set_attribute("/", "samples_crc32", std::int64_t{progress.mark.checksum});
   file.set_attribute("/", "samples_per_output", job.sampling.per_output);
@@ -94,7 +97,12 @@ Checkpoint read_description(const Path& path, const Hdf5File& file) {
       job.notes.emplace_back(note);
     }
   }
-  if (file.attribute<int>("/", "format_version") > 1) {
+  const int format = job.began_in_format = file.attribute<int>("/", "format_version");
+  if (format > 2) {
+    job.began_in_format = file.attribute<int>("/", "began_in_format");
+    job.solver_options = file.text("/", "solver_options");
+  }
+  if (format > 1) {
     job.non_radiative = file.attribute<bool>("/", "non_radiative");
   } else if (!job.settings.modes().empty() && job.settings["second_order"].get<bool>("enabled")) {
     job.notes.emplace_back(

@@ -1,6 +1,6 @@
 #include "tartini/io/directory.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <chrono>

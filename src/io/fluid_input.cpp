@@ -1,6 +1,6 @@
 #include "tartini/io/fluid_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/eos/piecewise.hpp"
 #include "tartini/io/eos_table.hpp"

@@ -1,6 +1,6 @@
 #include "tartini/io/hdf5.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 

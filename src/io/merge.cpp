@@ -1,6 +1,7 @@
 #include "tartini/io/merge.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tartini/io/survey_table.hpp"
 

@@ -1,6 +1,7 @@
 #include "tartini/io/mode_input.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

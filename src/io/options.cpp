@@ -1,6 +1,7 @@
 #include "tartini/io/options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <vector>
 

@@ -1,6 +1,6 @@
 #include "tartini/io/points.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

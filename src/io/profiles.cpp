@@ -1,6 +1,7 @@
 #include "tartini/io/profiles.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "tartini/io/delimited.hpp"
 

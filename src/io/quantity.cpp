@@ -1,6 +1,6 @@
 #include "tartini/io/quantity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 

@@ -1,6 +1,6 @@
 #include "tartini/io/results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 
@@ -118,7 +118,8 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                  {"exterior_nodes", grids.exterior},
                  {"exterior_stretch", grids.stretch},
                  {"steps", job.steps()},
-                 {"background_truncation", history.truncation}}},
+                 {"background_truncation", history.truncation},
+                 {"solver_options", job.solver_options}}},
                {"ranks", status.ranks},
                {"wall_seconds", status.wall_seconds},
                {"warnings", job.notes}};
@@ -144,26 +145,6 @@ void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range,
   }
 }
 
-void publish(const Directory& directory, const Settings& settings, Json& summary,
-             const std::function<void(Hdf5File&)>& fill) {
-  replace_file(directory.result(), [&](const Path& temporary) {
-    Hdf5File file = Hdf5File::create(temporary);
-    fill(file);
-    const std::string text = summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-    file.set_attribute("/", "format_version", result_format);
-    file.set_text("/", "code_version", std::string(code_version()));
-    file.set_text("/", "input", settings.to_toml());
-    file.set_attribute("/", "complete", summary["complete"].get<bool>());
-    file.set_text("/", "initial_data", summary["initial_data"].dump());
-    file.set_text("/", "convention",
-                  "r h_lm at null infinity, h_plus - i h_cross = sum of h_lm (-2)Y_lm; order n "
-                  "holds Delta^n/n!; G = c = Msun = 1");
-    file.set_text("/", "summary", text);
-    file.close();
-    replace_text_file(directory.summary(), text);
-  });
-}
-
 Json write_results(const Directory& directory, const Job& job, const SampleLog& log,
                    const Status& status) {
   const SampleRange range(job, log.samples());
@@ -180,16 +161,6 @@ Json write_results(const Directory& directory, const Job& job, const SampleLog& 
     }
   });
   return summary;
-}
-
-StoredResult read_result(const Hdf5File& file, const Path& path) {
-  file.require_format(result_format);
-  Json summary = Json::parse(file.text("/", "summary"), nullptr, false);
-  if (!summary.is_object()) {
-    throw FileError(path.string() + ": its summary is damaged");
-  }
-  return {Settings::parse(file.text("/", "input"), path.string()),
-          file.attribute<bool>("/", "complete"), std::move(summary)};
 }
 
 }  // namespace tartini::io

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/coupling/moments.hpp"
 #include "tartini/io/results.hpp"

@@ -1,6 +1,6 @@
 #include "tartini/io/star_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/io/fluid_input.hpp"
 #include "tartini/io/profiles.hpp"

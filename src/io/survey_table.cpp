@@ -1,6 +1,6 @@
 #include "tartini/io/survey_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstddef>

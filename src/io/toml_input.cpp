@@ -1,6 +1,7 @@
 #include "tartini/io/toml_input.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <toml++/toml.h>
 
 #include <algorithm>

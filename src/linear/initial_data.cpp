@@ -1,6 +1,6 @@
 #include "tartini/linear/initial_data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tartini/linear/charge.hpp"
 #include "tartini/linear/quiet_data.hpp"

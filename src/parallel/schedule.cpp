@@ -1,6 +1,6 @@
 #include "tartini/parallel/schedule.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,7 +1,7 @@
 // Mutates a valid file of each kind. A reader may refuse the result, but only with an InputError.
 // TARTINI_FUZZ_ROUNDS asks for more rounds, which is worth it under the sanitizers.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 #include <unistd.h>
 

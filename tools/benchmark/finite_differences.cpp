@@ -6,7 +6,7 @@
 // beta = x^3 (1 - x^2)^2, or as an ingoing pulse of width 1 at r = 8. The program prints u and
 // Phi = r^3 Pi at null infinity.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 // Builds a star from an equation of state that Tartini does not have, and lists its modes.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "tartini/io/settings.hpp"
+#include "tartini/io/version.hpp"
 #include "tartini/parallel/schedule.hpp"
 
 namespace tartini::io {
@@ -25,6 +26,10 @@ struct Job {
   std::vector<parallel::Leg> legs;
   /// What the user should know about how the run began.
   std::vector<std::string> notes;
+  /// The checkpoint format of the release in which the run began. It keeps that release's columns.
+  int began_in_format = checkpoint_format;
+  /// Those of PETSc's options that can change a number, from whatever source. On the root only.
+  std::string solver_options;
 
   [[nodiscard]] double tolerance() const { return settings["numerics"].real("tolerance"); }
   [[nodiscard]] double end() const { return settings["time"].find<double>("end").value_or(0); }
