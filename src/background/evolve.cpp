@@ -22,6 +22,10 @@ constexpr double excise_above = 1.05;  // in 2m/r
 constexpr double excise_at = 1.03;
 constexpr double drop_below = 1.98;  // in R/M
 
+/// The error aimed at, over the tolerance, in a run with a lead. Its seams would radiate more than
+/// the weak couplings that the lead is to lay bare.
+constexpr double lead_margin = 1e-5;
+
 constexpr std::size_t most_stored_values = 250'000'000;
 
 double tail(const Array& spectrum) { return spectrum.tail(3).maxCoeff(); }
@@ -32,10 +36,11 @@ class Evolver {
   Evolver(const Star& star, double tolerance, History& history)
       : star_(star),
         tolerance_(tolerance),
-        target_(std::clamp(1e-3 * tolerance, 1e-11, 1e-7)),
+        target_(std::clamp((star.start < 0 ? lead_margin : 1e-3) * tolerance, 1e-11, 1e-7)),
         history_(history),
         equations_(star, Phase::whole, fewest_nodes),
         state_(equations_.initial_state()),
+        time_(star.start),
         length_(0.05 * std::sqrt(cube(star.radius) / star.mass)) {
     while (tail(equations_.spectrum(state_)) > (star.is_static ? 1e-13 : target_) && refine()) {
     }
@@ -93,7 +98,7 @@ class Evolver {
     }
     const int nodes = std::min(most_nodes, equations_.nodes() * 5 / 4);
     const MisnerSharp finer(star_, equations_.phase(), nodes);
-    state_ = time_ == 0 ? finer.initial_state() : finer.transfer(equations_, state_);
+    state_ = time_ == star_.start ? finer.initial_state() : finer.transfer(equations_, state_);
     equations_ = finer;
     return true;
   }
@@ -210,7 +215,7 @@ class Evolver {
   History& history_;
   MisnerSharp equations_;
   State state_;
-  double time_ = 0;
+  double time_;
   double length_;
   std::size_t stored_values_ = 0;
   Array probes_ = Array::LinSpaced(200, 0.005, 1);
@@ -218,9 +223,7 @@ class Evolver {
   Matrix to_time_spectrum_ = times_.to_chebyshev();
 };
 
-}  // namespace
-
-History evolve(const Star& star, double end, double tolerance) {
+History make_history(const Star& star, double end, double tolerance, bool looks_ahead) {
   History history;
   history.mass = star.mass;
   history.surface_lapse = star.surface_lapse;
@@ -230,20 +233,53 @@ History evolve(const Star& star, double end, double tolerance) {
     return history;
   }
   history.surface = star.eos->surface();
+  history.push = star.push;
+  history.table_top = star.table_top;
+  if (star.resting) {
+    history.rest = std::make_shared<History>(evolve(*star.resting, 0, tolerance));
+  }
   Evolver evolver(star, tolerance, history);
   if (star.is_static) {
     evolver.store_static();
     return history;
   }
-  evolver.step();
-  try {
-    while (history.end() < infinity && history.retarded_time(history.end()) <= end) {
-      evolver.step();
+  // Returns why it failed, if it did.
+  const auto step_while = [&](const auto& goes_on) -> std::string {
+    try {
+      while (history.end() < infinity && goes_on(history.end())) {
+        evolver.step();
+      }
+    } catch (const EvolutionError& error) {
+      history.meets_shock = std::string_view(error.what()).find(MisnerSharp::shock) != std::string_view::npos;
+      return error.what();
     }
-  } catch (const EvolutionError& error) {
-    history.failure = error.what();
+    return {};
+  };
+  do {
+    evolver.step();
+  } while (history.end() <= 0);
+  history.failure = step_while([&](double t) { return history.retarded_time(t) <= end; });
+  if (looks_ahead && history.failure.empty()) {
+    const auto reached = std::tuple{history.segments.size(), history.complexity, history.truncation};
+    step_while([&](double t) {
+      return t < star.onset || history.globals(history.phase_at(t), t).velocity < 0;
+    });
+    if (history.end() < infinity) {  // no black hole has formed
+      history.segments.resize(std::get<0>(reached));
+      std::tie(std::ignore, history.complexity, history.truncation) = reached;
+    }
   }
   return history;
+}
+
+}  // namespace
+
+History evolve(const Star& star, double end, double tolerance) {
+  return make_history(star, end, tolerance, false);
+}
+
+History evolve_through_collapse(const Star& star, double end, double tolerance) {
+  return make_history(star, end, tolerance, true);
 }
 
 }  // namespace tartini::background

@@ -31,6 +31,7 @@ class Reader {
     data_ = data_.subspan(size);
     return taken;
   }
+  [[nodiscard]] bool is_empty() const { return data_.empty(); }
   double real() { return take(1)[0]; }
   int integer() { return static_cast<int>(real()); }
   Matrix matrix() {
@@ -128,7 +129,7 @@ double History::retarded_time(double t) const {
   const double origin =
       first == Phase::vacuum
           ? slice_time(start, mass)
-          : -2 * start.radius - 4 * mass * std::log(start.radius / (2 * mass) - 1);
+          : start.advanced_time - 2 * start.radius - 4 * mass * std::log(start.radius / (2 * mass) - 1);
   return slice_time(globals(phase_at(t), t), mass) - origin;
 }
 
@@ -160,6 +161,9 @@ std::vector<double> History::serialise() const {
       data.insert(data.end(), matrix->data(), matrix->data() + matrix->size());
     }
   }
+  const std::vector<double> resting = rest ? rest->serialise() : std::vector<double>{};
+  put(push, table_top, radial_limit, resting.size());
+  data.insert(data.end(), resting.begin(), resting.end());
   return data;
 }
 
@@ -184,6 +188,15 @@ History History::deserialise(std::span<const double> data) {
                in.integer(),
                in.matrix(),
                in.matrix()};
+  }
+  if (in.is_empty()) {  // a checkpoint of format 1 or 2 ends here
+    return history;
+  }
+  history.push = in.real();
+  history.table_top = in.real();
+  history.radial_limit = in.real();
+  if (const auto resting = in.take(in.integer()); !resting.empty()) {
+    history.rest = std::make_shared<History>(deserialise(resting));
   }
   return history;
 }

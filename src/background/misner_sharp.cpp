@@ -51,29 +51,44 @@ MisnerSharp::MisnerSharp(const Star& star, Phase phase, int nodes)
       rough_exponent_(History{.surface = star.eos->surface()}.rough_exponent()),
       d_even_(grid_.derivative(0)),
       d_odd_(grid_.derivative(1)),
-
       integral_(grid_.integral_to_surface(1)),
       to_spectrum_(grid_.to_spectrum(0)),
       quadrature_(grid_.quadrature(0)),
       to_surface_(spectral::Interpolant(1 - 2 * depth(phase, grid_.x().head(nodes - 1)))
                       .interpolation(Array::Ones(1))),
-      to_centre_(grid_.interpolation(0, Array::Zero(1))) {}
+      to_centre_(grid_.interpolation(0, Array::Zero(1))),
+      imbalance_(Array::Zero(nodes)) {
+  if (star.is_balanced && phase == Phase::whole) {
+    MisnerSharp resting = *this;
+    resting.star_ = star.resting.get();
+    const State change = resting.rate(resting.initial_state());
+    imbalance_ = field(change, velocity);
+  }
+}
 
 MisnerSharp::State MisnerSharp::initial_state() const {
   const Array r = star_->radius * grid_.x();
   const auto [s, m, u] = star_->profile(r);
   State state(field_count * nodes() + 2);
-  state << r, u, m, Array::Zero(nodes()), s, 0, 0;
+  state << r, u, m, star_->compression_at(r), s, 0, 0;
   return state;
 }
 
+Array MisnerSharp::initial_lapse() const { return evaluate(initial_state()).a; }
+
 MisnerSharp::State MisnerSharp::transfer(const MisnerSharp& from, const State& state,
                                          double edge) const {
-  State result(field_count * nodes() + 2);
+  State result = State::Zero(field_count * nodes() + 2);
   const Array x = edge + (1 - edge) * grid_.x();
+  // To keep the balance, only what has changed since the start is interpolated.
+  const bool is_balanced = star_->is_balanced && phase_ == Phase::whole;
+  const State change = is_balanced ? State(state - from.initial_state()) : state;
   for (int f = 0; f < field_count; ++f) {
-    field(result, f) = from.grid_.interpolation(field_power.at(f), x) % field(state, f);
-    field(result, f)[nodes() - 1] = at_surface(field(state, f));
+    field(result, f) = from.grid_.interpolation(field_power.at(f), x) % field(change, f);
+    field(result, f)[nodes() - 1] = at_surface(field(change, f));
+  }
+  if (is_balanced) {
+    result += initial_state();
   }
   advanced_time(result) = advanced_time(state);
   edge_of(result) = from.phase_ == phase_ ? edge_of(state) : edge;
@@ -112,7 +127,7 @@ MisnerSharp::State MisnerSharp::rate(const State& state) const {
   const Array p = f.get(&eos::State::p);
   State result(state.size());
   field(result, radius) = f.a * f.u;
-  field(result, velocity) = f.a * (f.G * f.nu - f.m / f.r.square() - 4 * pi * f.r * p);
+  field(result, velocity) = f.a * (f.G * f.nu - f.m / f.r.square() - 4 * pi * f.r * p) - imbalance_;
   field(result, mass) = -4 * pi * f.r.square() * p * f.a * f.u;
   field(result, compression) = -f.a * f.theta();
   field(result, adiabat) = 0;
@@ -237,7 +252,7 @@ std::string MisnerSharp::diagnose(const State& state) const {
       f.m[i] < 0.05 * star_->mass && f.theta()[0] * f.r[i] < 0 && field(state, compression)[0] > 3;
   const char* feature = at_centre               ? "the centre becomes singular"
                         : f.elements[0].c2 == 0 ? "shells of dust cross"
-                                                : "a shock forms";
+                                                : shock;
   const double x = edge_of(state) + (1 - edge_of(state)) * grid_.x()[i];
   return fmt::format("{} near r = {:.4g} (x = {:.3f})", feature, f.r[i], x);
 }

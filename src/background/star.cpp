@@ -13,8 +13,11 @@ namespace tartini::background {
 
 std::vector<eos::Element> Star::elements(const Array& r) const {
   std::vector<eos::Element> result;
-  for (const double s : profile(r).s) {
-    result.push_back(eos->at(s, 0));
+  const Array s = profile(r).s;
+  const Array D = compression_at(r);
+  result.reserve(s.size());
+  for (int i = 0; i < count(s); ++i) {
+    result.push_back(eos->at(s[i], D[i]));
   }
   return result;
 }
@@ -32,8 +35,9 @@ Star completed(Star star) {
         "the matter within r = {:.4g} starts inside its horizon; make the star less compact",
         r[i]));
   }
-  const Array density =
-      s.unaryExpr([&](double label) { return star.eos->at(label, 0).rest_density; });
+  const Array density = s.binaryExpr(star.compression_at(r), [&](double label, double D) {
+    return star.eos->at(label, D).rest_density;
+  });
   const Array integrand = 4 * pi * r.square() * density / (1 + u.square() - 2 * m / r).sqrt();
   star.baryon_mass = (weights * integrand * angle.cos()).sum() * star.radius * pi / 4;
   return star;

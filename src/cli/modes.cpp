@@ -14,8 +14,8 @@ void require_spectrum(const io::Settings& settings, const background::Star& star
                       angular::Multipole mode) {
   if (!star.is_static) {
     throw settings["star"].error("",
-                                 "only a static background has modes; remove radial_velocity and "
-                                 "pressure_depletion, or give a profile in equilibrium");
+                                 "only a static background has modes; remove radial_velocity, "
+                                 "pressure_depletion and radial_amplitude, or give a profile in equilibrium");
   }
   if (!mode.radiates() && !mode.polar()) {
     throw InputError(fmt::format("--l {}: {} has no modes; give l >= 2, or --parity polar", mode.l,

@@ -2,12 +2,11 @@
 
 #include <numeric>
 
-#include "tartini/background/evolve.hpp"
+#include "tartini/cli/background.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/setup.hpp"
 #include "tartini/io/points.hpp"
-#include "tartini/io/star_input.hpp"
 #include "tartini/parallel/probe.hpp"
 #include "tartini/parallel/resolution.hpp"
 
@@ -23,11 +22,11 @@ io::Settings extended(Input input, const SamplePoint& latest) {
   if (settings["survey"].is_given) {
     throw settings["survey"].error("", "a survey is not one spacetime; use [[mode]] to sample");
   }
-  const background::Star star = io::make_star(settings);
+  const io::ModeInput modes(settings);
   const double given = settings["time"].find<double>("end").value_or(0);
   for (double end = given;;) {
     const linear::History history =
-        background::evolve(star, end, settings["numerics"].real("tolerance"));
+        make_background(settings, modes, end).history;
     if (history.end() >= latest.t) {
       const double needed = history.retarded_time(latest.t) + settings["time"].real("output_every");
       input.overrides.push_back(fmt::format("time.end={}", std::max(given, needed)));
@@ -56,6 +55,7 @@ io::Job refined(io::Job job) {
     int& nodes = job.resolutions.front().exterior;
     nodes = std::min(nodes * 4 / 3, parallel::most_exterior_nodes);
   }
+  job.non_radiative = job.non_radiative && job.end() <= job.history.radial_limit;
   return prepare_job(settings, std::move(job));
 }
 

@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "tartini/background/evolve.hpp"
-#include "tartini/io/mode_input.hpp"
-#include "tartini/io/star_input.hpp"
+#include "tartini/cli/background.hpp"
+#include "tartini/io/notes.hpp"
 #include "tartini/linear/spectrum.hpp"
 #include "tartini/parallel/resolution.hpp"
 
@@ -34,16 +33,37 @@ bool covers(const linear::History& history, double end) {
          history.retarded_time(history.end()) > end;
 }
 
-/// Whether a run's daughter with l = 0 would grow by more than exp(100), and so end it.
-bool outgrows_the_run(const io::Job& job) {
+/// The time by which a run's daughter with l = 0 has grown by exp(100).
+double radial_limit(const io::Job& job) {
   const auto is_radial = [](const auto& coupling) { return coupling.triple.daughter.monopole(); };
   const background::Segment& star = job.history.segments.front();
   if (!star.is_static() || star.nodes == 0 || job.plan.is_survey || job.plan.is_stationary ||
       std::ranges::none_of(job.plan.couplings, is_radial)) {
-    return false;
+    return infinity;
   }
   const std::vector<linear::Eigenmode> modes = linear::radial_spectrum(job.history);
-  return !modes.empty() && modes.front().omega.imag() * job.end() > 100;
+  return !modes.empty() && modes.front().omega.imag() > 0 ? 100 / modes.front().omega.imag()
+                                                          : infinity;
+}
+
+parallel::Plan plan_of(const io::Job& job, const io::ModeInput& modes) {
+  return modes.plan(job.frequencies, job.non_radiative, job.began_in_format > 2);
+}
+
+/// Evolves the star of a resumed run again, to its new end.
+void extend_history(io::Job& job, const io::ModeInput& modes) {
+  if (job.began_in_format < 3) {
+    job.history = early_format_history(job.settings, job.end());
+    return;
+  }
+  linear::History longer = make_background(job.settings, modes, job.end()).history;
+  if (std::abs(longer.mass / job.history.mass - 1) > 1e-10) {
+    throw job.settings["time"].error(
+        "end",
+        "before this time a shock forms in the surface that the run began with, so it needs "
+        "another; give an earlier end, or start again with --overwrite");
+  }
+  job.history = std::move(longer);
 }
 
 }  // namespace
@@ -59,37 +79,26 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
   job.settings = settings;
   time.blame("end", [&] { return parallel::Sampling{time.real("output_every")}.last(job.end()); });
   if (earlier) {
-    job.plan = modes.plan(job.frequencies, job.non_radiative);
+    job.plan = plan_of(job, modes);
     if (!covers(job.history, job.end())) {
-      job.history = background::evolve(io::make_star(settings), job.end(), job.tolerance());
+      extend_history(job, modes);
     }
   } else {
-    const background::Star star = io::make_star(settings);
-    modes.check(star);
+    auto [star, history] = make_background(settings, modes, job.end());
     job.baryon_mass = star.baryon_mass;
     job.notes = star.remarks;
-    job.history = background::evolve(star, job.end(), job.tolerance());
-    if (const double speed = job.history.fastest_sound(); speed > 1) {
-      job.notes.push_back(fmt::format(
-          "the equation of state is not causal here: sound reaches {:.3g} times the speed of light",
-          speed));
-    }
+    job.history = std::move(history);
     job.frequencies = modes.find_frequencies(job.history);
     job.non_radiative = settings["second_order"].get<bool>("non_radiative");
-    job.plan = modes.plan(job.frequencies, job.non_radiative);
-    if (outgrows_the_run(job)) {
-      job.notes.emplace_back(
-          "the star is unstable to radial collapse, which the daughter with l = 0 would follow "
-          "without bound, so the second-order mass, spin and momentum are left out");
-      job.non_radiative = false;
-      job.plan = modes.plan(job.frequencies);
-    }
+    job.plan = plan_of(job, modes);
     modes.check(star, job.plan);
     job.resolutions = choose_grids(job);
     job.sampling = time.blame("output_every", [&] {
       return parallel::choose_sampling(job.history, job.plan, time.real("output_every"));
     });
   }
+  job.history.radial_limit = radial_limit(job);
+  io::add_notes(job);
   const io::Section& numerics = settings["numerics"];
   const parallel::StepControl control{
       numerics.real("courant"), numerics.find<double>("step").value_or(parallel::accurate_step(
@@ -115,7 +124,7 @@ void share_job(const parallel::Communicator& world, io::Job& job) {
   if (!world.is_root()) {
     job.settings = io::Settings::parse(input, "the input");
     job.history = linear::History::deserialise(history);
-    job.plan = io::ModeInput(job.settings).plan(job.frequencies, job.non_radiative);
+    job.plan = plan_of(job, io::ModeInput(job.settings));
   }
 }
 

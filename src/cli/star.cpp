@@ -35,19 +35,9 @@ io::Json describe_matter(const background::Star& model) {
   return report;
 }
 
-bool is_set_off(const io::Settings& settings) {
-  const io::Section& star = settings["star"];
-  return star.text("model") == "tov" &&
-         (star.real("radial_velocity") != 0 || star.real("pressure_depletion") != 0);
-}
-
 /// Of the star itself, or of the equilibrium from which it is set off.
-io::Json describe_stability(Input input, const io::Settings& settings) {
-  if (settings["star"].has("radial_velocity")) {
-    input.overrides.insert(input.overrides.end(),
-                           {"star.radial_velocity=0", "star.pressure_depletion=0"});
-  }
-  const background::Star resting = io::make_star(input.read());
+io::Json describe_stability(const background::Star& model) {
+  const background::Star& resting = model.resting ? *model.resting : model;
   const auto modes = resting.is_static
                          ? linear::radial_spectrum(background::evolve(resting, 0, 1e-6))
                          : std::vector<linear::Eigenmode>{};
@@ -97,7 +87,8 @@ std::string mass_radius_curve(const eos::BarotropePtr& fluid) {
 
 void star(const Input& input, const StarFiles& files, bool as_json) {
   const io::Settings settings = input.read();
-  const background::Star model = io::make_star(settings);
+  const io::StarRecipe recipe = io::star_recipes(settings, false).front();
+  const background::Star model = io::make_star(settings, recipe);
   const auto fluid =
       settings["eos"].is_given ? std::make_optional<io::FluidInput>(settings["eos"]) : std::nullopt;
   if (!files.mass_radius.empty() && (!fluid || fluid->hot)) {
@@ -121,14 +112,13 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
     report.update(describe_matter(model));
   }
   if (fluid) {
-    report.update(describe_stability(input, settings));
+    report.update(describe_stability(model));
     report.update(describe_family(fluid->equilibrium()));
     if (!fluid->format.empty()) {
       report["eos_format"] = fluid->format;
     }
     if (fluid->smoothed) {  // the family is that of stars at rest, but this is of the star itself
-      const auto own =
-          is_set_off(settings) ? io::FluidInput(settings["eos"], true).smoothed : fluid->smoothed;
+      const auto own = io::FluidInput(settings["eos"], recipe.treatment).smoothed;
       const auto [largest, rho, in_core] = own->departure(model.centre());
       report.update({{"eos_departure", largest},
                      {"eos_departure_at_g_cm3", rho * units::grams_per_cm3},

@@ -147,30 +147,38 @@ struct Cells {
 
 }  // namespace
 
-Smoothed::Smoothed(Table table, double width, bool replace_crust) : table_(std::move(table)) {
-  Curve curve(table_.rows, index_between(table_.rows[0], table_.rows[1]));
+Smoothed::Smoothed(Table table, double width, Envelope envelope, bool continues)
+    : table_(std::move(table)) {
+  std::span<const Table::Row> rows = table_.rows;
+  double stiffness = index_between(rows[0], rows[1]);
+  Curve curve(rows, stiffness);
   width = std::min(width, to_position(curve.highest()) / 8);
   const std::optional<double> own_exponent = curve.exponent(std::min(0.005, curve.highest() / 16));
   exponent_ = own_exponent.value_or(crust_exponent);
-  has_crust_ = !own_exponent && !replace_crust;
-  if (replace_crust && !own_exponent) {
-    const auto core = core_of(table_.rows);
-    curve = Curve(core, 2);
+  has_crust_ = !own_exponent && envelope == Envelope::own;
+  if (envelope == Envelope::replaced || (envelope == Envelope::without_crust && !own_exponent)) {
+    rows = core_of(table_.rows);
+    stiffness = 2;
+    curve = Curve(rows, stiffness);
     exponent_ = 1;
     table_.remarks.push_back(
         fmt::format("the crust, below {:.2g} g/cm^3, is replaced by a thinner layer with gamma = "
-                    "2, since a star that moves would break it with a shock; see eos.crust",
-                    core[0].rho * units::grams_per_cm3));
+                    "2, since this star would break it with a shock; see eos.crust",
+                    rows[0].rho * units::grams_per_cm3));
   } else if (exponent_ > 0 && curve.lowest() > 1e-3 * std::min(1.0, curve.highest())) {
     table_.remarks.push_back(fmt::format(
         "{} starts at {:.3g} g/cm^3; below that it is continued to the surface as a polytrope",
         table_.origin, table_.rows[0].rho * units::grams_per_cm3));
   }
-  limit_ = std::log1p(curve.highest());
+  limit_ = table_limit_ = std::log1p(curve.highest());
   if (!(limit_ > 1e-7 && limit_ < 20)) {
     throw InputError(
         fmt::format("{}: its highest log-enthalpy, {:.3g}, is not that of a star; check the units",
                     table_.origin, limit_));
+  }
+  if (continues && !table_.ends_at_transition) {
+    curve = Curve(continued({rows.begin(), rows.end()}), stiffness);
+    limit_ = std::log1p(curve.highest());
   }
   const double top = to_position(curve.highest());
 

@@ -104,6 +104,7 @@ void cut_at_transition(Table& table) {
           table.origin, rows[first].line, rows[first].rho * units::grams_per_cm3,
           rows[last].rho * units::grams_per_cm3);
       table.remarks.push_back(table.why_it_ends + "; the table is cut off there");
+      table.ends_at_transition = true;
       rows.resize(first + 1);
       return;
     }

@@ -73,15 +73,36 @@ eos::Pieces make_pieces(const Section& section) {
 
 }  // namespace
 
-FluidInput::FluidInput(const Section& section, bool star_moves) {
+std::vector<FluidInput::Treatment> FluidInput::treatments(const Section& section,
+                                                          bool crust_may_hold) {
+  using enum eos::Smoothed::Envelope;
+  const std::string crust = section.find<std::string>("crust").value_or("keep");
+  std::vector<Treatment> all;
+  if (crust == "keep" || (crust == "auto" && crust_may_hold)) {
+    all.push_back({own, 0.02, true});
+  }
+  if (crust != "keep") {  // a wave steepens less where the fluid changes more gently
+    all.insert(all.end(), {{without_crust, 0.04, true}, {replaced, 0.04, true}, {replaced, 0.08, true}});
+  }
+  return all;
+}
+
+FluidInput::FluidInput(const Section& section, bool star_moves)
+    : FluidInput(section, [&] {
+        Treatment first = treatments(section, !star_moves).front();
+        first.continues = star_moves;
+        return first;
+      }()) {}
+
+FluidInput::FluidInput(const Section& section, const Treatment& treatment) {
   const std::string& type = section.text("type");
   const auto text = [&](std::string_view key) {
     return section.find<std::string>(key).value_or("");
   };
   const auto smooth = [&](const eos::Table& table, bool repair) {
-    const bool replace = text("crust") == "replace" || (text("crust") == "auto" && star_moves);
-    const double width = section.find<double>("smoothing").value_or(replace ? 0.04 : 0.02);
-    return std::make_shared<eos::Smoothed>(eos::cleaned(table, repair), width, replace);
+    return std::make_shared<eos::Smoothed>(
+        eos::cleaned(table, repair), section.find<double>("smoothing").value_or(treatment.smoothing),
+        treatment.envelope, treatment.continues);
   };
   if (type == "linear") {
     cold = eos::linear(section.real("sound_speed_squared"), section.real("surface_density"));

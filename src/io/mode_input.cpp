@@ -39,7 +39,8 @@ Shape to_shape(const Section& section, Parity parity) {
                                                  : outgoing};
   }
   if (kind == "eigenmode") {
-    return {.kind = Shape::Kind::eigenmode, .name = lower_case(trimmed(section.text("name")))};
+    const std::string name = section.find<std::string>("name").value_or("");
+    return {.kind = Shape::Kind::eigenmode, .name = lower_case(trimmed(name))};
   }
   return {.kind = Shape::Kind::rotation};
 }
@@ -58,6 +59,28 @@ std::optional<Shape> surveyed(Shape shape, Multipole mode) {
   }
   const std::string_view families = mode.monopole() ? "fp" : "pgc";
   return families.find(family) != std::string_view::npos ? std::optional(shape) : std::nullopt;
+}
+
+/// The shapes that a survey gives one multipole. Of `names`, it takes those that it can have.
+std::vector<Shape> surveyed_shapes(const Section& survey, Multipole mode) {
+  Shape shape = to_shape(survey, mode.parity);
+  if (shape.kind != Shape::Kind::eigenmode || survey.one_of({"name", "names"}) == "name") {
+    const auto own = surveyed(shape, mode);
+    return own ? std::vector{*own} : std::vector<Shape>{};
+  }
+  std::vector<Shape> shapes;
+  for (const std::string& name : survey.get<std::vector<std::string>>("names")) {
+    shape.name = lower_case(name);
+    if (shape.name[0] == 'h') {
+      if (mode.monopole()) {
+        shapes.push_back(shape);
+      }
+    } else if (const auto own = surveyed(shape, mode);
+               own && (mode.polar() || !linear::Eigenmode::is_fluid(shape.name))) {
+      shapes.push_back(*own);
+    }
+  }
+  return shapes;
 }
 
 }  // namespace
@@ -83,7 +106,7 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
     return one.shape.kind == Shape::Kind::rotation;
   };
   if (is_stationary() && settings["survey"].is_given) {
-    throw second_order.error("initial", R"(a survey is not stationary; use "quiet", or [[mode]])");
+    throw second_order.error("initial", R"(a survey is not stationary; use "equilibrium", or [[mode]])");
   }
   if (is_stationary() &&
       !(std::ranges::all_of(excitations_, rotates) && second_order.get<bool>("enabled"))) {
@@ -143,10 +166,25 @@ void ModeInput::add_survey(const Section& section) {
   for (int l = lowest; l <= highest; ++l) {
     for (const std::string& name : section.get<std::vector<std::string>>("parities")) {
       const Multipole mode{l, to_parity(name)};
-      const auto shape = surveyed(to_shape(section, mode.parity), mode);
-      if (shape && !(rotates && mode == rotation)) {
-        excitations_.push_back({mode, 0, 1, *shape});
+      if (mode.l == 0 && !mode.polar()) {
+        continue;
       }
+      for (const Shape& shape : surveyed_shapes(section, mode)) {
+        if (!(rotates && mode == rotation)) {
+          excitations_.push_back({mode, 0, 1, shape});
+        }
+      }
+    }
+  }
+  for (const std::string& name :
+       section.find<std::vector<std::string>>("names").value_or(std::vector<std::string>{})) {
+    const auto is_named = [&](const parallel::Excitation& one) {
+      const auto own = surveyed({.kind = Shape::Kind::eigenmode, .name = lower_case(name)}, one.mode);
+      return one.shape.name == (own ? own->name : lower_case(name));
+    };
+    if (std::ranges::none_of(excitations_, is_named)) {
+      throw section.error("names", fmt::format("none of the survey's multipoles can have the mode \"{}\"; "
+                                               "remove it, or widen parities, l_min and l_max", name));
     }
   }
   origins_.assign(excitations_.size(), {&section, not_a_number});
@@ -156,10 +194,23 @@ bool ModeInput::is_stationary() const {
   return (*settings_)["second_order"].text("initial") == "stationary";
 }
 
+bool ModeInput::starts_in_equilibrium() const {
+  return (*settings_)["second_order"].text("initial") == "equilibrium";
+}
+
+bool ModeInput::allows_lead() const {
+  return std::ranges::all_of(excitations_, [&](const parallel::Excitation& one) {
+    return one.shape.kind == Shape::Kind::rotation
+               ? starts_in_equilibrium()
+               : one.shape.kind == Shape::Kind::eigenmode &&
+                     linear::Eigenmode::is_fluid(one.shape.name);
+  });
+}
+
 void ModeInput::check(const background::Star& star) const {
   if (is_stationary() && !star.is_static) {
     throw(*settings_)["second_order"].error(
-        "initial", R"(a star that moves has no stationary solution; let it rest, or use "quiet")");
+        "initial", R"(a star that moves has no stationary solution; let it rest, or use "equilibrium")");
   }
   for (int k = 0; k < count(excitations_); ++k) {
     const Shape& shape = excitations_[k].shape;
@@ -173,10 +224,10 @@ void ModeInput::check(const background::Star& star) const {
         !star.has_matter()) {
       throw section.error("shape", "a black hole has no fluid; use wave, eigenmode or rotation");
     }
-    if (shape.kind == Shape::Kind::eigenmode && !star.is_static) {
+    if (shape.kind == Shape::Kind::eigenmode && !star.is_static && !star.resting) {
       throw section.error(
           "shape",
-          "only a static background has eigenmodes; use fluid or wave, or let the star rest");
+          "only a static background has eigenmodes, or a tov star before its push; use fluid or wave, or let the star rest");
     }
     const double nearest = star.radius + (star.has_matter() ? shape.width : 0);
     if (shape.kind == Shape::Kind::wave && shape.centre < nearest) {
@@ -202,7 +253,7 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
       continue;
     }
     if (!spectra.contains(mode)) {
-      spectra[mode] = linear::spectrum(history, mode);
+      spectra[mode] = linear::spectrum(history.at_rest(), mode);
     }
     std::vector<std::string_view> names;
     for (const linear::Eigenmode& found : spectra[mode]) {
@@ -213,7 +264,7 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
     }
     if (frequencies[k] == 0.0) {
       throw origins_[k].section->error(
-          "name",
+          origins_[k].section->has("name") ? "name" : "names",
           fmt::format("no mode \"{}\" was found for {}; {}", shape.name, angular::describe(mode),
                       names.empty() ? "use another shape"
                                     : fmt::format("choose from {}", fmt::join(names, ", "))));
@@ -222,23 +273,24 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
   return frequencies;
 }
 
-parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies, bool non_radiative) const {
+parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies, bool non_radiative, bool mirror_rows) const {
   std::vector<parallel::Excitation> excitations = excitations_;
   for (int k = 0; k < count(excitations); ++k) {
     excitations[k].shape.omega = frequencies.at(k);
   }
   const Section& survey = (*settings_)["survey"];
-  if (!survey.is_given) {
-    parallel::Plan plan = parallel::plan_run(
-        excitations, (*settings_)["second_order"].get<bool>("enabled"), non_radiative);
-    plan.is_stationary = is_stationary();
-    return plan;
-  }
-  return parallel::plan_survey(
-      {excitations, survey.integer("daughter_l_min"),
-       survey.find<int>("daughter_l_max").value_or(2 * highest_parent_l),
-       survey.find<std::vector<std::string>>("channels").value_or(std::vector<std::string>{}),
-       survey.integer("shard"), survey.integer("shards")});
+  parallel::Plan plan =
+      survey.is_given
+          ? parallel::plan_survey(
+                {excitations, survey.integer("daughter_l_min"),
+                 survey.find<int>("daughter_l_max").value_or(2 * highest_parent_l),
+                 survey.find<std::vector<std::string>>("channels").value_or(std::vector<std::string>{}),
+                 survey.integer("shard"), survey.integer("shards"), mirror_rows})
+          : parallel::plan_run(excitations, (*settings_)["second_order"].get<bool>("enabled"),
+                               non_radiative);
+  plan.is_stationary = is_stationary();
+  plan.from_equilibrium = starts_in_equilibrium();
+  return plan;
 }
 
 void ModeInput::check(const background::Star& star, const parallel::Plan& plan) const {
@@ -246,10 +298,10 @@ void ModeInput::check(const background::Star& star, const parallel::Plan& plan) 
   if (plan.is_survey && plan.survey_rows == 0) {
     throw survey.error("", "no triple passes the filters; widen them");
   }
-  if (plan.is_survey && plan.survey_rows < survey.integer("shards")) {
+  if (plan.is_survey && plan.divisible_rows < survey.integer("shards")) {
     throw survey.error("shards",
                        fmt::format("the survey has only {} triples; give no more shards than that",
-                                   plan.survey_rows));
+                                   plan.divisible_rows));
   }
   if (plan.couplings.empty() || !star.has_matter()) {
     return;

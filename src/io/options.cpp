@@ -44,8 +44,9 @@ void add_star(std::vector<Option>& table) {
     {"star", "taper", real, "the density starts as (1 - r^2/R^2)^taper", "0.0", "model=dust", "", D::none, {0, 8}},
     {"star", "radial_velocity", real, "dr/dtau of the surface at the start; linear in r inside", "0.0", "model=tov", "", D::speed, {-0.9, 0.3}},
     {"star", "pressure_depletion", real, "fraction of the pressure removed at each energy density", "0.0", "model=tov", "", D::none, {0, 1}},
-
-      });
+    {"star", "radial_mode", text, "the radial eigenmode along which the star is pushed: F, H1, ...", "", "model=tov"},
+    {"star", "radial_amplitude", real, "its displacement of the surface over the radius, at t = 0; negative is inwards", "", "model=tov", "", D::none, {-0.3, 0.3}},
+  });
   add_file(table, "star", "model=profile");
 }
 
@@ -68,7 +69,7 @@ void add_eos(std::vector<Option>& table) {
     {"eos", "header", text, "the names and units of plain columns, if the file lacks them", "", "type=table"},
     {"eos", "repair", boolean, "whether to drop, and log, rows that make the pressure or the density fall a little", "false", "type=table"},
     {"eos", "smoothing", real, "width in sqrt(h - 1) over which the equation of state is smoothed; by default 0.02, or 0.04 if the crust is replaced", "", "type=piecewise|table", "", D::none, {0.002, 0.2}},
-    {"eos", "crust", choice, "whether a crust gives way to a layer with gamma = 2; auto does so if a tov star moves", "\"auto\"", "type=piecewise|table", "auto|keep|replace"},
+    {"eos", "crust", choice, "whether a crust gives way to a layer with gamma = 2; auto does so if a tov star would break it", "\"auto\"", "type=piecewise|table", "auto|keep|replace"},
     {"eos", "gamma1", real, "the adiabatic index, where it differs from that of the equilibrium: a stratified star", "", "", "", D::none, {1, 10, true}},
     {"eos", "thermal_fraction", real, "the thermal pressure of a tov star at the start, over the cold one", "0.0", "", "", D::none, {0, 100}},
     {"eos", "thermal_gamma", real, "the adiabatic index of the thermal part", "1.75", "", "", D::none, {1.05, 4}},
@@ -83,7 +84,7 @@ void add_shape(std::vector<Option>& table, std::string_view section, std::string
     {section, "centre", real, "areal radius of the pulse", "required", "shape=wave", "", D::length, any_size},
     {section, "width", real, "the pulse is exp(-((r - centre)/width)^2)", "required", "shape=wave", "", D::length, any_size},
     {section, "direction", choice, "where the pulse goes; both means momentarily at rest", "\"ingoing\"", "shape=wave", "ingoing|outgoing|both|in|out"},
-    {section, "name", text, "a mode that `tartini modes` lists", "required", "shape=eigenmode"},
+    {section, "name", text, "a mode that `tartini modes` lists", section == "mode" ? "required" : "", "shape=eigenmode"},
   });
 }
 
@@ -105,6 +106,7 @@ void add_modes(std::vector<Option>& table) {
   });
   add_shape(table, "survey", "fluid|wave|eigenmode");
   table.insert(table.end(), {
+    {"survey", "names", texts, "several such modes for each multipole; give this or name", "", "shape=eigenmode"},
     {"survey", "daughter_l_min", integer, "lowest multipole of a daughter; the default follows an l_min below 2", "2", "", "", D::none, {0, 2 * highest_parent_l}},
     {"survey", "daughter_l_max", integer, "highest multipole of a daughter", "", "", "", D::none, {0, 2 * highest_parent_l}},
     {"survey", "channels", choices, "keep only these parities of (parent, parent, daughter); the parents' order does not matter", "", "", "PPP|PPA|PAP|PAA|APP|APA|AAP|AAA"},
@@ -118,7 +120,7 @@ void add_run(std::vector<Option>& table) {
   table.insert(table.end(), {
     {"second_order", "enabled", boolean, "whether the daughters are evolved", "true"},
     {"second_order", "non_radiative", boolean, "whether [[mode]] has daughters with l < 2 too: the changes of mass, spin and momentum", "true"},
-    {"second_order", "initial", choice, "their initial data", "\"quiet\"", "", "quiet|stationary"},
+    {"second_order", "initial", choice, "their initial data", "\"quiet\"", "", "quiet|equilibrium|stationary"},
 
     {"time", "end", real, "retarded time at which the waveform ends; a run needs it", "", "", "", D::length, {0, 1e12}, true},
     {"time", "output_every", real, "retarded time between outputs", "0.5", "", "", D::length, positive},
@@ -171,6 +173,8 @@ std::string describe_values(const Option& option) {
       return "a finite number, or [re, im]";
     case text:
       return "a text in quotes";
+    case texts:
+      return "a list of texts in quotes";
     case choice:
       return "one of " + names;
     case choices:

@@ -52,10 +52,11 @@ std::string to_profile(const background::Star& star,
                        const std::optional<background::HotFluid>& hot) {
   const Array r = star.radius * Array::LinSpaced(401, 0, pi / 2).tail(400).sin();
   const background::Star::Profile profile = star.profile(r);
+  const std::vector<eos::Element> elements = star.elements(r);
   std::string text =
       fmt::format("radius,density,velocity,pressure,mass{}\n", hot ? ",entropy" : "");
   for (int i = 0; i < count(r); ++i) {
-    const eos::State state = star.eos->at(profile.s[i], 0);
+    const eos::State& state = elements[i];
     text += fmt::format("{},{},{},{},{}", r[i], state.rest_density, profile.u[i], state.p,
                         profile.m[i]);
     if (hot) {

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "tartini/background/events.hpp"
 #include "tartini/coupling/daughter_data.hpp"
 #include "tartini/io/version.hpp"
 
@@ -11,21 +12,6 @@ namespace tartini::io {
 namespace {
 
 using linear::Phase;
-
-/// The areal radius of the outermost trapped sphere, or NaN.
-double apparent_horizon(const background::Sampler& star, double mass) {
-  const Array r = star.array(background::Quantity::r);
-  const Array excess = 2 * star.array(background::Quantity::m) / r - 1;
-  if (at_surface(excess) >= 0) {
-    return 2 * mass;
-  }
-  for (int i = star.size() - 2; i >= 0; --i) {
-    if (excess[i] >= 0) {
-      return r[i] + (r[i + 1] - r[i]) * excess[i] / (excess[i] - excess[i + 1]);
-    }
-  }
-  return not_a_number;
-}
 
 /// The star at equal steps of t while it is there, and at its last moment.
 void write_background(Hdf5File& file, const Job& job, const SampleRange& range) {
@@ -52,13 +38,13 @@ void write_background(Hdf5File& file, const Job& job, const SampleRange& range) 
     series["radius"].push_back(globals.radius);
     series["retarded_time"].push_back(history.retarded_time(t));
     if (phase != Phase::vacuum) {
-      auto& star = samplers
-                       .try_emplace(phase, history, phase,
-                                    Array::LinSpaced(200, phase == Phase::whole ? 0.005 : 0, 1))
-                       .first->second;
+      if (!samplers.contains(phase)) {
+        samplers.emplace(phase, background::fine_sampler(history, phase));
+      }
+      background::Sampler& star = samplers.at(phase);
       star.set_time(t);
       series["proper_time"].push_back(t * history.surface_lapse);
-      series["horizon_radius"].push_back(apparent_horizon(star, history.mass));
+      series["horizon_radius"].push_back(background::apparent_horizon(star, history.mass));
       series["central_density"].push_back(globals.central_density);
       series["mass"].push_back(globals.mass_integral);
       series["baryon_mass"].push_back(globals.baryon_integral);
@@ -105,7 +91,7 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                {"complete", status.complete},
                {"mass", history.mass},
                {"baryon_mass", has_star ? job.baryon_mass : not_a_number},
-               {"radius", history.globals(history.segments.front().phase, 0).radius},
+               {"radius", history.globals(history.segments.front().phase, history.start()).radius},
                {"triples", job.plan.triples()},
                {"end", range.outputs() > 0 ? job.sampling.time(job.sampling.first_output +
                                                                (range.outputs() - 1) * range.stride)
@@ -123,6 +109,14 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                {"ranks", status.ranks},
                {"wall_seconds", status.wall_seconds},
                {"warnings", job.notes}};
+  if (const auto time = background::horizon_time(history)) {
+    summary["horizon"] = {{"time", *time}, {"retarded_time", history.retarded_time(*time)}};
+  }
+  if (const auto beyond = background::beyond_table(history)) {
+    summary["beyond_table"] = {{"energy_density", history.table_top},
+                               {"time", beyond->time},
+                               {"mass_fraction", beyond->mass_fraction}};
+  }
   if (!status.failure.empty()) {
     summary["failure"] = status.failure;
   }

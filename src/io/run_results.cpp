@@ -12,6 +12,15 @@ namespace {
 constexpr double small_strain = 0.1;
 constexpr double small_metric = 0.3;
 
+/// Whether the star only rotates, in its stationary shape.
+bool keeps_its_shape(const Job& job) {
+  const auto rotates = [](const parallel::Plan::Parent& parent) {
+    return parent.shape.kind == linear::Shape::Kind::rotation;
+  };
+  return job.plan.is_stationary || (job.plan.from_equilibrium && job.history.is_static() &&
+                                    std::ranges::all_of(job.plan.parents, rotates));
+}
+
 /// One order of a run.
 struct Order {
   std::map<std::pair<int, int>, Trace> harmonics;  // both parities together; l >= 2
@@ -36,7 +45,7 @@ struct Order {
       }
       for (const auto& share : component.shares) {
         is_silent =
-            is_silent && (order == 2 ? job.plan.is_stationary
+            is_silent && (order == 2 ? keeps_its_shape(job)
                                      : !component.mode.radiates() ||
                                            linear::is_stationary(job.history, component.mode,
                                                                  job.plan.shape_of(share.column)));

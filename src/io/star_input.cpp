@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "tartini/io/fluid_input.hpp"
 #include "tartini/io/profiles.hpp"
+#include "tartini/io/text.hpp"
 #include "tartini/io/toml_input.hpp"
 #include "tartini/support/units.hpp"
 
@@ -12,18 +12,37 @@ namespace {
 
 using background::Tov;
 
+/// Only a collapse may use the continuation of a table. Throws InputError.
+void require_within_table(const eos::Smoothed& fluid, double central_density) {
+  if (const double top = fluid.at(fluid.table_limit()).rest_density; central_density > top * (1 + 1e-9)) {
+    throw InputError(fmt::format("the central density, {:.6g}, is above the table's last, {:.6g}: {}",
+                                 central_density, top, fluid.why_it_ends()));
+  }
+}
+
+Tov within_table(Tov tov, const FluidInput& fluid) {
+  if (fluid.smoothed) {
+    const double centre = tov.central_log_enthalpy();
+    require_within_table(
+        *fluid.smoothed,
+        fluid.cold->at(fluid.hot ? fluid.hot->equilibrium->to_original(centre) : centre).rest_density);
+  }
+  return tov;
+}
+
 Tov make_equilibrium(const Section& star, const FluidInput& fluid) {
   const std::string_view key = star.one_of({"central_density", "central_energy_density", "mass"});
   const eos::BarotropePtr matter = fluid.equilibrium();
   try {
     if (key == "mass") {
-      return Tov::with_mass(matter, star.real(key));
+      return within_table(Tov::with_mass(matter, star.real(key)), fluid);
     }
     if (key == "central_energy_density") {
-      return {matter, matter->solve(&eos::State::rho, star.real(key))};
+      return within_table({matter, matter->solve(&eos::State::rho, star.real(key))}, fluid);
     }
     const double cold = fluid.cold->solve(&eos::State::rest_density, star.real(key));
-    return {matter, fluid.hot ? fluid.hot->equilibrium->from_original(cold) : cold};
+    return within_table({matter, fluid.hot ? fluid.hot->equilibrium->from_original(cold) : cold},
+                        fluid);
   } catch (const InputError& error) {
     throw star.error(
         key, fmt::format(
@@ -32,26 +51,28 @@ Tov make_equilibrium(const Section& star, const FluidInput& fluid) {
   }
 }
 
-background::Star make_tov(const Settings& settings, const FluidInput& fluid) {
+background::Star make_tov(const Settings& settings, const FluidInput& fluid, bool with_lead) {
   const Section& star = settings["star"];
   const Tov equilibrium = make_equilibrium(star, fluid);
-  const background::Disturbance disturbance{star.real("radial_velocity"),
-                                            star.real("pressure_depletion")};
-  for (const std::string_view key : {"radial_velocity", "pressure_depletion"}) {
-    if (fluid.cold->surface().has_sound && star.real(key) != 0) {
+  const linear::Push push = read_push(star);
+  for (const std::string_view key : {"radial_velocity", "pressure_depletion", "radial_amplitude"}) {
+    if (fluid.cold->surface().has_sound && star.find<double>(key).value_or(0) != 0) {
       throw star.error(key,
                        "a star whose sound speed is not zero at the surface can only be static; "
                        "remove this key");
     }
   }
-  if (!fluid.hot) {
-    return background::tov_star(equilibrium, settings["eos"].find<double>("gamma1"), disturbance);
-  }
-  if (disturbance.pressure_depletion != 0) {
+  if (fluid.hot && push.disturbance.pressure_depletion != 0) {
     throw star.error("pressure_depletion",
                      "it does not go with eos.thermal_fraction; use radial_velocity instead");
   }
-  return background::hot_star(equilibrium, *fluid.hot, disturbance.radial_velocity);
+  const auto make = [&](background::Disturbance disturbance) {
+    return fluid.hot ? background::hot_star(equilibrium, *fluid.hot, disturbance.radial_velocity)
+                     : background::tov_star(equilibrium, settings["eos"].find<double>("gamma1"),
+                                            disturbance);
+  };
+  return star.blame(push.mode.empty() ? "" : "radial_mode",
+                    [&] { return linear::pushed_star(make, push, with_lead); });
 }
 
 background::Star make_profile(const Settings& settings, const std::optional<FluidInput>& fluid) {
@@ -69,14 +90,21 @@ background::Star make_profile(const Settings& settings, const std::optional<Flui
                      "remove the column");
   }
   try {
-    return background::profile_star(model, fluid ? fluid->cold : nullptr,
-                                    fluid ? matter.real("thermal_gamma") : 0);
+    background::Star made = background::profile_star(model, fluid ? fluid->cold : nullptr,
+                                                     fluid ? matter.real("thermal_gamma") : 0);
+    if (fluid && fluid->smoothed) {
+      require_within_table(*fluid->smoothed, made.centre().rest_density);
+    }
+    return made;
   } catch (const InputError& error) {
     throw star.error("file", fmt::format("{}: {}", star.text("file"), error.what()));
   }
 }
 
-void add_remarks(const eos::Smoothed& fluid, background::Star& star) {
+void describe_table(const eos::Smoothed& fluid, background::Star& star) {
+  if (fluid.limit() > fluid.table_limit()) {
+    star.table_top = fluid.table().rows.back().rho;
+  }
   std::ranges::copy(fluid.table().remarks, std::back_inserter(star.remarks));
   if (const auto [largest, rho, in_core] = fluid.departure(star.centre()); largest > 1e-4) {
     star.remarks.push_back(fmt::format(
@@ -93,7 +121,49 @@ InputError unavailable(const Section& section, std::string_view key, const std::
   return section.error(key, fmt::format("{} is not available in this release; {}", value, cure));
 }
 
+linear::Push read_push(const Section& star) {
+  if (star.text("model") != "tov") {
+    return {};
+  }
+  if (star.has("radial_mode") != star.has("radial_amplitude")) {
+    throw star.has("radial_mode")
+        ? star.error("radial_mode", "it needs radial_amplitude; add that, for example as -1e-6")
+        : star.error("radial_amplitude", R"(it needs radial_mode; add that, for example as "F")");
+  }
+  const linear::Push push{{star.real("radial_velocity"), star.real("pressure_depletion")},
+                          std::string(trimmed(star.find<std::string>("radial_mode").value_or(""))),
+                          star.find<double>("radial_amplitude").value_or(0)};
+  for (const std::string_view key : {"radial_velocity", "pressure_depletion"}) {
+    if (push.amplitude != 0 && star.real(key) != 0) {
+      throw star.error(key, "it does not go with radial_amplitude; set one of the two to 0");
+    }
+  }
+  return push;
+}
+
+std::vector<StarRecipe> star_recipes(const Settings& settings, bool with_lead) {
+  const linear::Push push = read_push(settings["star"]);
+  std::vector<StarRecipe> recipes;
+  for (const auto& treatment : FluidInput::treatments(settings["eos"], push.size() < linear::Push::tiny)) {
+    recipes.push_back({treatment, with_lead});
+  }
+  if (push.size() == 0) {  // a profile has its own envelope, and may move
+    recipes.resize(1);
+    recipes[0].treatment.continues = settings["star"].text("model") == "profile";
+  } else if (recipes.size() > 1 && recipes[0].treatment.envelope == eos::Smoothed::Envelope::own) {
+    const background::Star whole = make_star(settings, recipes[0]);
+    if (whole.onset > 0 || !whole.eos->surface().has_crust) {  // no crust has survived a collapse
+      recipes.erase(recipes.begin());
+    }
+  }
+  return recipes;
+}
+
 background::Star make_star(const Settings& settings) {
+  return make_star(settings, star_recipes(settings, false).front());
+}
+
+background::Star make_star(const Settings& settings, const StarRecipe& recipe) {
   const Section& star = settings["star"];
   const std::string& model = star.text("model");
   if (model == "tov" && !settings["eos"].is_given) {
@@ -101,15 +171,13 @@ background::Star make_star(const Settings& settings) {
         "", "a tov star needs this section; add it, with K and gamma for a polytrope");
   }
   if (model == "tov" || model == "profile") {
-    const bool moves = model == "tov" &&
-                       (star.real("radial_velocity") != 0 || star.real("pressure_depletion") != 0);
     const auto fluid = settings["eos"].is_given
-                           ? std::make_optional<FluidInput>(settings["eos"], moves)
+                           ? std::make_optional<FluidInput>(settings["eos"], recipe.treatment)
                            : std::nullopt;
     background::Star made =
-        fluid && model == "tov" ? make_tov(settings, *fluid) : make_profile(settings, fluid);
+        fluid && model == "tov" ? make_tov(settings, *fluid, recipe.with_lead) : make_profile(settings, fluid);
     if (fluid && fluid->smoothed) {
-      add_remarks(*fluid->smoothed, made);
+      describe_table(*fluid->smoothed, made);
     }
     return made;
   }

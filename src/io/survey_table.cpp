@@ -30,6 +30,10 @@ constexpr auto table_columns = std::to_array<TableColumn>({
     {"junction", offsetof(SurveyRow, junction), TableColumn::real},
     {"flag", offsetof(SurveyRow, flag), TableColumn::word},
     {"row", offsetof(SurveyRow, row), TableColumn::integer},
+    {"name_hat", offsetof(SurveyRow, name_hat), TableColumn::word},
+    {"name_bar", offsetof(SurveyRow, name_bar), TableColumn::word},
+    {"mirror", offsetof(SurveyRow, mirror), TableColumn::word},
+    {"initial", offsetof(SurveyRow, initial), TableColumn::word},
 });
 
 std::string cell(const SurveyRow& row, const TableColumn& column) {
@@ -43,17 +47,18 @@ std::string cell(const SurveyRow& row, const TableColumn& column) {
   return fmt::format("{:.10g}", *reinterpret_cast<const double*>(bytes));
 }
 
+/// The units are a column, because a comment or a second header would trip most readers.
 std::string to_csv(const std::vector<SurveyRow>& rows) {
   std::string text;
-  const auto add_line = [&](const auto& content) {
+  const auto add_line = [&](const auto& content, const char* last) {
     for (const TableColumn& column : table_columns) {
       text += content(column) + ',';
     }
-    text.back() = '\n';
+    text += last;
   };
-  add_line([](const TableColumn& column) { return std::string(column.name); });
+  add_line([](const TableColumn& column) { return std::string(column.name); }, "units\n");
   for (const SurveyRow& row : rows) {
-    add_line([&](const TableColumn& column) { return cell(row, column); });
+    add_line([&](const TableColumn& column) { return cell(row, column); }, "G=c=Msun=1\n");
   }
   return text;
 }

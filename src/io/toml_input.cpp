@@ -67,6 +67,23 @@ std::vector<std::string> to_choices(const Option& option, const toml::node& node
   return chosen;
 }
 
+/// They keep their order.
+std::vector<std::string> to_texts(const Option& option, const toml::node& node) {
+  std::vector<std::string> texts;
+  const auto add = [&](const toml::node& item) {
+    if (!item.is_string() || trimmed(item.ref<std::string>()).empty()) {
+      throw wrong_value(option, node);
+    }
+    texts.emplace_back(trimmed(item.ref<std::string>()));
+  };
+  if (const toml::array* list = node.as_array(); list != nullptr && !list->empty()) {
+    std::for_each(list->begin(), list->end(), add);
+  } else {
+    add(node);
+  }
+  return texts;
+}
+
 Value to_value(const Option& option, const toml::node& node) {
   const toml::array* list = node.as_array();
   switch (option.type) {
@@ -92,6 +109,8 @@ Value to_value(const Option& option, const toml::node& node) {
       return to_choice(option, node);
     case Type::choices:
       return to_choices(option, node);
+    case Type::texts:
+      return to_texts(option, node);
     case Type::boolean:
       if (node.is_boolean()) {
         return node.ref<bool>();
@@ -265,7 +284,9 @@ std::string to_literal(const Value& value) {
       return fmt::format("[{}]", fmt::join(list, ", "));
     }
     std::string operator()(const std::vector<std::string>& list) const {
-      return fmt::format("[\"{}\"]", fmt::join(list, "\", \""));
+      std::vector<std::string> items;
+      std::ranges::transform(list, std::back_inserter(items), *this);
+      return fmt::format("[{}]", fmt::join(items, ", "));
     }
   };
   return std::visit(Speller{}, value);

@@ -77,13 +77,13 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
   return least_squares(system, right);
 }
 
-ComplexVector DrivenResponse::solve(const ComplexVector& forcing) const {
+ComplexVector DrivenResponse::solve(const ComplexVector& forcing, double time) const {
   const Layout& layout = equations_->layout();
   const int n = layout.scalar();
   ComplexVector state = by_parts(forcing, [&](const double* part) {
     return equations_->rate(Vector::Zero(n + 1), part, -exponent_.real());
   });
-  const Complex memory = is_slow_ ? 0 : state[n] / exponent_;
+  const Complex memory = is_slow_ ? state[n] * time * std::exp(-exponent_ * time / 2.0) : state[n] / exponent_;
   if (layout.holds_charge() && layout.nodes == 0) {  // a black hole has only the scalar
     return memory * ComplexVector::Unit(n + 1, n);
   }
@@ -93,7 +93,7 @@ ComplexVector DrivenResponse::solve(const ComplexVector& forcing) const {
     state[n] = 0;
     state = factors_->solve(state);
     const int Z = layout.Z();
-    const double start = equations_->slice().history().time_of(0);
+    const double start = equations_->slice().history().time_of(0) - time;
     state.head(n) -= resonance_ * (state[Z] / resonance_[Z] + state[n] * start);
   } else {
     state.head(n) = factors_->solve(state.head(n));

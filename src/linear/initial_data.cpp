@@ -111,10 +111,10 @@ Vector axial_fluid(Operator& equations, const Vector& given) {
     for (const double side : {-1e-4, 1e-4}) {
       const double t = side * equations.slice().history().mass;
       const Vector moved = state + t * rate;
-      equations.slice().set_time(t);
+      equations.slice().set_time(equations.slice().history().start() + t);
       drift += equations.residuals(moved.data(), nullptr).junction[0] / side;
     }
-    equations.slice().set_time(0);
+    equations.slice().set_to_start();
     Vector all(2 * n + 3);
     all << residuals.constraints, Pi_ddot, residuals.junction, drift;
     return all;
@@ -197,7 +197,22 @@ InitialMode eigenmode(Operator& equations, const Shape& shape) {
   return {state, exponent};
 }
 
+/// What a first-order state lacks to meet the constraints and the junction conditions.
+ComplexVector shortfall(Operator& equations, const ComplexVector& state) {
+  equations.slice().set_to_start();
+  auto* const charge = dynamic_cast<Charge*>(&equations);
+  const auto quiet = charge != nullptr ? std::nullopt : std::make_optional<QuietData>(equations);
+  const auto settled = [&](const Vector& part) {
+    return quiet ? quiet->settled(part) : charge->complete(part, nullptr);
+  };
+  return settled(state.real()) + Complex(0, 1) * settled(state.imag()) - state;
+}
+
 }  // namespace
+
+ComplexVector carried_over(const ComplexVector& state, Operator& resting, Operator& pushed) {
+  return state + (shortfall(pushed, state) - shortfall(resting, state));
+}
 
 int Shape::terms() const {
   int longest = 0;
@@ -213,7 +228,7 @@ bool is_stationary(const History& history, Multipole mode, const Shape& shape) {
 }
 
 InitialMode initial_mode(Operator& equations, const Shape& shape) {
-  equations.slice().set_time(0);
+  equations.slice().set_to_start();
   const Multipole mode = equations.mode();
   Vector state;
   switch (shape.kind) {

@@ -65,6 +65,10 @@ TARTINI_KERNEL void Operator::advect(const double* state, double* result) {
 }
 
 void Operator::rate(const double* state, const double* forcing, double* result) {
+  if (forcing != nullptr && mode().monopole() && slice_->time() > slice_->history().radial_limit) {
+    std::fill_n(result, layout_.size(), 0.0);
+    return;
+  }
   forcing = or_none(forcing);
   const Exterior& exterior = slice_->exterior();
   result[layout_.scalar()] =

@@ -65,12 +65,17 @@ Vector unit_static_exterior(Operator& equations) {
 
 QuietData::QuietData(Operator& equations) : equations_(&equations) {
   Slice& slice = equations.slice();
-  slice.set_time(0);
+  slice.set_to_start();
   interval_ = 1e-4 * slice.exterior().radius();
   if (slice.has_star()) {
     basis_ = make_basis(equations);
     system_.emplace(conditions(basis_, {}));
   }
+}
+
+std::array<double, 3> QuietData::times() const {
+  const double start = equations_->slice().history().start();
+  return {start, start - interval_, start + interval_};
 }
 
 Matrix QuietData::conditions(const Matrix& states,
@@ -81,33 +86,37 @@ Matrix QuietData::conditions(const Matrix& states,
   // C_Q has a regular homogeneous solution, which the junction conditions fix in its last row's
   // place.
   const int spare = equations_->mode().polar() ? 1 : 0;
-  slice.set_time(0);
+  slice.set_to_start();
   for (int j = 0; j < states.cols(); ++j) {
     const Residuals now = equations_->residuals(states.col(j).data(), forcing[0]);
     result.col(j) << now.constraints.head(count(now.constraints) - spare), now.junction, 0, 0;
     rates.col(j) = equations_->rate(states.col(j), forcing[0]);
   }
   for (int side = 1; side <= 2; ++side) {
-    const double t = times().at(side);
-    slice.set_time(t);
+    const double t = side == 1 ? -interval_ : interval_;
+    slice.set_time(times().at(side));
     for (int j = 0; j < states.cols(); ++j) {
       const Vector moved = states.col(j) + t * rates.col(j);
       result.col(j).tail(2) +=
           equations_->residuals(moved.data(), forcing.at(side)).junction.head(2) / (2 * t);
     }
   }
-  slice.set_time(0);
+  slice.set_to_start();
   return result;
 }
 
 Vector QuietData::complete(Vector state, const std::array<const double*, 3>& forcing) const {
   const Layout& layout = equations_->layout();
-  equations_->slice().set_time(0);
+  equations_->slice().set_to_start();
   if (forcing[0] != nullptr && !layout.mode.dipole()) {  // a dipole has no source outside
     const double* source = forcing[0] + equations_->forcing_layout().wave;
     state.segment(layout.Z(), 2 * layout.exterior_nodes) =
         equations_->wave().stationary(source, system_ ? std::optional(0.0) : std::nullopt);
   }
+  return settled(std::move(state), forcing);
+}
+
+Vector QuietData::settled(Vector state, const std::array<const double*, 3>& forcing) const {
   if (system_) {
     // The second pass removes the rounding error of the penalties, which vanish on the solution.
     for (int pass = 0; pass < 2; ++pass) {

@@ -38,10 +38,21 @@ int sign_changes(const ComplexVector& mode) {
   return static_cast<int>((real.head(real.size() - 1) * real.tail(real.size() - 1) < 0).count());
 }
 
+int radial_nodes(const History& history) {
+  return std::clamp(history.segments.front().nodes, 32, 96);
+}
+
 }  // namespace
 
+spectral::Series radial_shape(const History& history, const Eigenmode& mode) {
+  const int nodes = radial_nodes(history);
+  const ComplexVector X = nearest_eigenpair(radial_operator(history, nodes), square(mode.omega)).vector;
+  const Vector terms = spectral::Grid::ball(nodes, 0).to_spectrum(1) * (X / X[nodes - 1]).real();
+  return {{terms.begin(), terms.end()}};
+}
+
 std::vector<Eigenmode> radial_spectrum(const History& history) {
-  const int nodes = std::clamp(history.segments.front().nodes, 32, 96);
+  const int nodes = radial_nodes(history);
   const ComplexVector coarse = eigenvalues(radial_operator(history, nodes * 3 / 4)).cwiseSqrt();
   const Matrix fine = radial_operator(history, nodes);
   ComplexVector squares = eigenvalues(fine);

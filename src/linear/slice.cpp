@@ -163,7 +163,7 @@ Slice::Slice(const History& history, Phase phase, const Resolution& resolution)
       phase_(phase),
       resolution_(resolution),
       exterior_(history, phase, resolution) {
-  set_time(history.segment(phase, 0).begin);
+  set_time(history.segment(phase, -infinity).begin);
 }
 
 void Slice::set_time(double t) {

@@ -165,27 +165,80 @@ bool passes(const Survey& survey, const Triple& triple) {
           listed({triple.bar, triple.hat, triple.daughter}));
 }
 
-void add_survey_row(Plan& plan, const Triple& triple, int row) {
-  const auto columns_of = [&](Multipole mode) {
-    const auto parent = std::ranges::find(plan.parents, mode, &Plan::Parent::mode);
-    return std::pair{parent->first_column,
-                     parent->first_column + (parent->shape.is_complex() ? 2 : 1)};
-  };
-  const auto [hat_begin, hat_end] = columns_of(triple.hat);
-  const auto [bar_begin, bar_end] = columns_of(triple.bar);
-  Plan::Coupling coupling{triple, {}, row};
+/// One row of a survey at the sum of the frequencies.
+struct Row {
+  Triple triple;
+  int hat, bar;  // in Plan::parents
+};
+
+std::vector<int> columns_of(const Plan::Parent& parent) {
+  return parent.shape.is_complex() ? std::vector{parent.first_column, parent.first_column + 1}
+                                   : std::vector{parent.first_column};
+}
+
+/// Adds the row, and returns the shares of its mirror row if it has one.
+std::vector<Plan::Share> add_survey_row(Plan& plan, const Row& row, int number, bool has_mirror) {
+  Plan::Coupling coupling{row.triple, {}, number};
   DaughterColumns daughter;
-  const bool vanishes = triple.hat == triple.bar && !triple.even();
-  for (int hat = hat_begin; hat < hat_end && !vanishes; ++hat) {
-    for (int bar = std::max(hat, bar_begin); bar < bar_end; ++bar) {
-      const Complex weight =
-          phase(plan.columns[hat]) * phase(plan.columns[bar]) * (hat == bar ? 0.5 : 1);
-      daughter.add_targets(plan, triple.daughter, weight,
-                           coupling.terms.emplace_back(Plan::Term{hat, bar, {}}));
+  std::vector<Plan::Share> shares;
+  std::vector<Plan::Share> mirror_shares;
+  // The source of an odd triple changes its sign when two parents of one multipole are exchanged.
+  const bool is_self = row.hat == row.bar;
+  const bool vanishes = is_self && !row.triple.even();
+  for (const int hat : columns_of(plan.parents[row.hat])) {
+    for (const int bar : columns_of(plan.parents[row.bar])) {
+      if (bar < hat || (vanishes && (hat == bar || !has_mirror))) {
+        continue;
+      }
+      const Complex a = phase(plan.columns[hat]);
+      const Complex b = phase(plan.columns[bar]);
+      const Complex weight = a * b * (hat == bar ? 0.5 : 1);
+      Plan::Term term{hat, bar, {}};
+      if (has_mirror) {
+        const int column = count(plan.columns);
+        plan.columns.push_back({row.triple.daughter});
+        term.targets.push_back({column, 1});
+        if (!vanishes) {
+          shares.push_back({column, weight});
+        }
+        const double exchanged = is_self && hat != bar ? (vanishes ? -1 : 1) : 0;
+        mirror_shares.push_back({column, a * std::conj(b) + exchanged * b * std::conj(a)});
+      } else {
+        daughter.add_targets(plan, row.triple.daughter, weight, term);
+      }
+      coupling.terms.push_back(term);
     }
   }
   plan.couplings.push_back(coupling);
-  plan.components.push_back({2, triple.daughter, 0, daughter.shares()});
+  plan.components.push_back({2, row.triple.daughter, 0, has_mirror ? shares : daughter.shares()});
+  plan.pairs.push_back({row.hat, row.bar, false});
+  return mirror_shares;
+}
+
+void add_survey_rows(Plan& plan, const Survey& survey, const std::vector<Row>& rows) {
+  std::vector<Triple> triples;
+  std::ranges::transform(rows, std::back_inserter(triples), &Row::triple);
+  const std::vector<int> shard_of = split_into_shards(triples, survey.shards);
+  Plan mirrors;
+  plan.survey_rows = plan.divisible_rows = count(rows);
+  for (int number = 0; number < count(rows); ++number) {
+    const auto& [triple, hat, bar] = rows[number];
+    cover(plan, triple.daughter);
+    const bool has_mirror = survey.has_mirror_rows && plan.parents[hat].shape.is_complex() &&
+                            plan.parents[bar].shape.is_complex();
+    if (shard_of[number] == survey.shard) {
+      const auto shares = add_survey_row(plan, rows[number], number, has_mirror);
+      if (has_mirror) {
+        mirrors.couplings.push_back({triple, {}, plan.survey_rows});
+        mirrors.components.push_back({2, triple.daughter, 0, shares});
+        mirrors.pairs.push_back({hat, bar, true});
+      }
+    }
+    plan.survey_rows += has_mirror ? 1 : 0;
+  }
+  std::ranges::move(mirrors.couplings, std::back_inserter(plan.couplings));
+  std::ranges::move(mirrors.components, std::back_inserter(plan.components));
+  std::ranges::move(mirrors.pairs, std::back_inserter(plan.pairs));
 }
 
 }  // namespace
@@ -197,9 +250,17 @@ int Plan::triples() const {
 }
 
 coupling::Convention Plan::convention(const linear::History& history, int hat, int bar) const {
-  return is_stationary ? coupling::Convention::stationary
-                       : coupling::convention(history, columns[hat].mode, shape_of(hat),
-                                              columns[bar].mode, shape_of(bar));
+  if (is_stationary) {
+    return coupling::Convention::stationary;
+  }
+  const auto rotates = [&](int column) {
+    return shape_of(column).kind == linear::Shape::Kind::rotation;
+  };
+  if (from_equilibrium && history.at_rest().is_static() && rotates(hat) && rotates(bar)) {
+    return coupling::Convention::equilibrium;
+  }
+  return coupling::convention(history, columns[hat].mode, shape_of(hat), columns[bar].mode,
+                              shape_of(bar));
 }
 
 Plan plan_run(const std::vector<Excitation>& excitations, bool second_order, bool non_radiative) {
@@ -232,28 +293,23 @@ Plan plan_survey(const Survey& survey) {
   Plan plan;
   plan.is_survey = true;
   add_parents(plan, survey.parents);
-  std::vector<Triple> rows;
-  for (auto hat = plan.parents.begin(); hat != plan.parents.end(); ++hat) {
-    Plan::Component& component =
-        plan.components.emplace_back(Plan::Component{1, hat->mode, 0, {{hat->first_column, 1}}});
-    cover(plan, hat->mode);
-    if (hat->shape.is_complex()) {
-      component.shares.push_back({hat->first_column + 1, i_unit});
+  std::vector<Row> rows;
+  for (int hat = 0; hat < count(plan.parents); ++hat) {
+    const Plan::Parent& parent = plan.parents[hat];
+    Plan::Component& component = plan.components.emplace_back(Plan::Component{1, parent.mode, 0, {}});
+    for (const int column : columns_of(parent)) {
+      component.shares.push_back({column, phase(plan.columns[column])});
     }
-    for (auto bar = hat; bar != plan.parents.end(); ++bar) {
-      std::ranges::copy_if(angular::triples(hat->mode, bar->mode, false, 0),
-                           std::back_inserter(rows),
-                           [&](const Triple& triple) { return passes(survey, triple); });
-    }
-  }
-  plan.survey_rows = count(rows);
-  const std::vector<int> shard_of = split_into_shards(rows, survey.shards);
-  for (int row = 0; row < count(rows); ++row) {
-    cover(plan, rows[row].daughter);
-    if (shard_of[row] == survey.shard) {
-      add_survey_row(plan, rows[row], row);
+    cover(plan, parent.mode);
+    for (int bar = hat; bar < count(plan.parents); ++bar) {
+      for (const Triple& triple : angular::triples(parent.mode, plan.parents[bar].mode, false, 0)) {
+        if (passes(survey, triple)) {
+          rows.push_back({triple, hat, bar});
+        }
+      }
     }
   }
+  add_survey_rows(plan, survey, rows);
   return plan;
 }
 

@@ -184,7 +184,7 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
 
   const double covered = history.end() < infinity ? history.retarded_time(history.end()) : infinity;
   linear::Phase phase = history.segments.front().phase;
-  double now = 0;
+  double now = history.start();
   const int last = sampling.last(end);
   for (int k = sampling.first; k <= last && sampling.time(k) < covered; ++k) {
     const double next = std::max(now, history.time_of(sampling.time(k)));

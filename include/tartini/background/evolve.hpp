@@ -13,4 +13,8 @@ namespace tartini::background {
 /// why.
 History evolve(const Star& star, double end, double tolerance);
 
+/// The same, but a collapse is followed to the black hole whatever `end` is. The star is watched
+/// until its Star::onset, and from then on for as long as its surface falls.
+History evolve_through_collapse(const Star& star, double end, double tolerance);
+
 }  // namespace tartini::background

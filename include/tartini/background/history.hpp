@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <span>
 #include <string>
 #include <vector>
@@ -103,7 +104,21 @@ struct History {
   double truncation = 0;
   /// Why the evolution ended before its goal. Empty if it did not.
   std::string failure;
+  /// Whether a shock forms, before the end or in a collapse that goes on after it. It is not stored.
+  bool meets_shock = false;
+  /// The star before its push, if it had one, and the size of that push.
+  std::shared_ptr<const History> rest;
+  double push = 0;
+  /// The energy density above which the equation of state was continued past its table.
+  double table_top = infinity;
+  /// The time at which the daughters with l = 0 of a static, unstable star stop, before they
+  /// overflow.
+  double radial_limit = infinity;
 
+  /// It is negative for a run with a lead; see linear::pushed_star.
+  [[nodiscard]] double start() const { return segments.front().begin; }
+  /// The star before its push, or this one.
+  [[nodiscard]] const History& at_rest() const { return rest ? *rest : *this; }
   [[nodiscard]] double end() const { return segments.back().end; }
   [[nodiscard]] bool is_static() const { return segments.front().is_static(); }
   /// The fractional power that is divided out of the densities, or 0.
@@ -116,7 +131,7 @@ struct History {
   [[nodiscard]] Globals globals(Phase phase, double t) const;
 
   /// The retarded time at which the slice t meets null infinity. It is zero for the light ray that
-  /// leaves the surface at the start, or, for a black hole, for the first slice.
+  /// leaves the surface at t = 0, or, for a black hole, for the first slice.
   [[nodiscard]] double retarded_time(double t) const;
   /// The inverse of retarded_time, for a u that the history covers.
   [[nodiscard]] double time_of(double u) const;

@@ -23,9 +23,13 @@ class MisnerSharp {
 
   MisnerSharp(const Star& star, Phase phase, int nodes);
 
+  /// How `diagnose` names a shock.
+  static constexpr const char* shock = "a shock forms";
+
   [[nodiscard]] Phase phase() const { return phase_; }
   [[nodiscard]] int nodes() const { return grid_.size(); }
   [[nodiscard]] State initial_state() const;
+  [[nodiscard]] Array initial_lapse() const;
   /// A state of another grid, on this one. If this grid is the first to be excised, its boundary is
   /// put at the comoving coordinate `edge`.
   [[nodiscard]] State transfer(const MisnerSharp& from, const State& state, double edge = 0) const;
@@ -63,6 +67,7 @@ class MisnerSharp {
   Matrix to_spectrum_;
   Array quadrature_;
   Matrix to_surface_, to_centre_;  // extrapolations
+  Array imbalance_;                // what Star::is_balanced takes from the rate of u
 };
 
 }  // namespace tartini::background

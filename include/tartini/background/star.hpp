@@ -12,7 +12,7 @@ namespace tartini::background {
 /// A spherical star at the start of a run, or a black hole.
 struct Star {
   struct Profile {
-    Array s;  ///< the adiabat of each element, which starts in its reference state
+    Array s;  ///< the adiabat of each element
     Array m;  ///< the Misner-Sharp mass; dm/dr = 4 pi r^2 rho is the only constraint
     Array u;  ///< dr/dtau
   };
@@ -32,6 +32,24 @@ struct Star {
   /// What the user should know of how it was made.
   std::vector<std::string> remarks;
 
+  /// The compression of the elements at the start, at ascending radii. It is zero if this is empty.
+  std::function<Array(const Array& r)> compression;
+  /// The time t at which the star is as described. It is negative for a run with a lead.
+  double start = 0;
+  /// The static star that a push has made into this one, if there is one, and the size of that push.
+  std::shared_ptr<const Star> resting;
+  double push = 0;
+  /// Whether what a grid leaves of that star's acceleration is subtracted, because it could outweigh
+  /// the push.
+  bool is_balanced = false;
+  /// The time by which the push has set off a collapse, if the resting star is unstable.
+  double onset = 0;
+  /// The energy density above which the equation of state is continued past its table.
+  double table_top = infinity;
+
+  [[nodiscard]] Array compression_at(const Array& r) const {
+    return compression ? compression(r) : Array::Zero(r.size());
+  }
   [[nodiscard]] bool has_matter() const { return eos != nullptr; }
   [[nodiscard]] eos::State centre() const;
   /// The fluid at the start, at ascending radii.
@@ -61,6 +79,12 @@ struct HotFluid {
 
 /// `tov` must be of the fluid's equilibrium.
 Star hot_star(const Tov& tov, const HotFluid& fluid, double radial_velocity = 0);
+
+/// A static star after each element has moved out by `displacement` times its radius times a shape,
+/// and does so at the rate `velocity` per unit of t. The shape is a series in 2 r^2/R^2 - 1. Each
+/// shell keeps its baryons and its entropy, and the constraint gives the mass. Throws InputError.
+Star displaced_star(const Star& resting, const spectral::Series& shape, double displacement,
+                    double velocity);
 
 /// The incompressible star. Its radius must exceed 9/4 of its mass.
 Star uniform_star(double mass, double radius);

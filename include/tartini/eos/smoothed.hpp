@@ -18,20 +18,31 @@ namespace tartini::eos {
 /// near a star's surface are evenly spaced, so that one grid resolves the crust and the core.
 class Smoothed final : public Barotrope {
  public:
-  /// The table must be cleaned. `width` is that of the filter's Gaussian. Throws InputError.
-  ///
-  /// A wave that runs up a crust grows by the root of a density contrast of 1e8, so in a star that
-  /// moves at all it breaks as a shock. `replace_crust` puts a polytrope with gamma = 2 in the
-  /// place of all that is softer, below nuclear density.
-  Smoothed(Table table, double width, bool replace_crust = false);
+  /// What lies on the core. A wave that runs up a crust grows by the root of a density contrast of
+  /// 1e8, so in a star that moves at all it breaks as a shock. A soft polytrope can break too.
+  enum class Envelope {
+    own,
+    without_crust,  ///< a polytrope stays, and a crust is `replaced`
+    replaced,  ///< a polytrope with gamma = 2 stands for all that is softer, below nuclear density
+  };
 
-  /// NaN beyond the table.
+  /// The table must be cleaned. `width` is that of the filter's Gaussian. With `continues` the
+  /// fluid goes on past the last row, as eos::continued has it, unless the table ends at a phase
+  /// transition. Throws InputError.
+  Smoothed(Table table, double width, Envelope envelope, bool continues);
+  Smoothed(Table table, double width, bool replace_crust = false)
+      : Smoothed(std::move(table), width, replace_crust ? Envelope::without_crust : Envelope::own,
+                 false) {}
+
+  /// NaN beyond the limit.
   [[nodiscard]] State at(double log_enthalpy) const override;
   [[nodiscard]] Surface surface() const override { return {exponent_, exponent_ == 0, has_crust_}; }
   [[nodiscard]] double limit() const override { return limit_; }
   [[nodiscard]] std::string why_it_ends() const override { return table_.why_it_ends; }
 
   [[nodiscard]] const Table& table() const { return table_; }
+  /// The log-enthalpy of the table's last row. It is the limit, unless the table is continued.
+  [[nodiscard]] double table_limit() const { return table_limit_; }
 
   /// How the density differs from the table's at the same pressure, in a star with the given
   /// centre.
@@ -50,6 +61,7 @@ class Smoothed final : public Barotrope {
   double exponent_ = 0;
   bool has_crust_ = false;
   double limit_ = 0;
+  double table_limit_ = 0;
   spectral::Panels F_, F_y_, F_yy_;
   spectral::Panels mean_;  // p / (n y)
 };

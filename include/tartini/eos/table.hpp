@@ -15,9 +15,11 @@ struct Table {
 
   std::string origin;  ///< the file, for messages
   std::vector<Row> rows;
-  std::string why_it_ends = "a table is never extrapolated";
+  std::string why_it_ends = "a table is never extrapolated to set a star up";
   /// What the user should know of how it was read.
   std::vector<std::string> remarks;
+  /// Whether it was cut off at a phase transition, past which nothing can be continued.
+  bool ends_at_transition = false;
 };
 
 /// d(ln p)/d(ln rho)
@@ -29,5 +31,9 @@ inline constexpr int fewest_table_rows = 4;
 /// first-order phase transition. Throws InputError, with the line, if it is damaged, or if it has
 /// small reversals and `repair` is false.
 Table cleaned(Table table, bool repair);
+
+/// The rows of a cleaned table, followed by as many more as a collapse can need. These keep the
+/// table's last adiabatic index. If sound is slower than light in its last rows, it stays so.
+std::vector<Table::Row> continued(std::vector<Table::Row> rows);
 
 }  // namespace tartini::eos

@@ -8,7 +8,18 @@ namespace tartini::io {
 
 /// The matter that [eos] describes.
 struct FluidInput {
-  /// Throws InputError.
+  /// How a table is made into a fluid.
+  struct Treatment {
+    eos::Smoothed::Envelope envelope = eos::Smoothed::Envelope::own;
+    double smoothing = 0.02;  ///< unless the input gives it
+    bool continues = false;
+  };
+  /// The treatments that [eos] allows for a star that moves, the most faithful first. Only the
+  /// first has the table's own crust, and it is left out unless `crust_may_hold`.
+  static std::vector<Treatment> treatments(const Section& section, bool crust_may_hold);
+
+  /// Both throw InputError.
+  FluidInput(const Section& section, const Treatment& treatment);
   explicit FluidInput(const Section& section, bool star_moves = false);
 
   eos::BarotropePtr cold;

@@ -46,4 +46,8 @@ struct Job {
   }
 };
 
+/// If the waveform ends before the burst of a collapse, a message that says when the horizon forms.
+/// Otherwise it is empty.
+std::string describe_missed_burst(const Job& job);
+
 }  // namespace tartini::io

@@ -13,18 +13,22 @@ class ModeInput {
   explicit ModeInput(const Settings& settings);
 
   [[nodiscard]] bool is_stationary() const;
+  /// Whether all modes keep their form on the star at rest, so that a run may start before t = 0.
+  [[nodiscard]] bool allows_lead() const;
   /// Throws InputError for a mode that the star cannot have.
   void check(const background::Star& star) const;
   /// The frequency of each mode that is an eigenmode, and 0 for the others. Throws InputError for a
   /// name that the background does not have.
   [[nodiscard]] std::vector<Complex> find_frequencies(const linear::History& history) const;
 
+  /// A survey has mirror rows unless it began in a release without them.
   [[nodiscard]] parallel::Plan plan(const std::vector<Complex>& frequencies,
-                                    bool non_radiative = false) const;
+                                    bool non_radiative = false, bool mirror_rows = true) const;
   /// Throws InputError for couplings that cannot be evolved on the star.
   void check(const background::Star& star, const parallel::Plan& plan) const;
 
  private:
+  [[nodiscard]] bool starts_in_equilibrium() const;
   void add_mode(const Section& section);
   void add_survey(const Section& section);
 

@@ -9,7 +9,7 @@
 
 namespace tartini::io {
 
-enum class Type { boolean, integer, real, reals, complex, text, choice, choices };
+enum class Type { boolean, integer, real, reals, complex, text, choice, choices, texts };
 
 /// The values that a number may take.
 struct Range {

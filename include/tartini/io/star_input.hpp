@@ -1,11 +1,27 @@
 #pragma once
 
 #include "tartini/background/star.hpp"
+#include "tartini/io/fluid_input.hpp"
 #include "tartini/io/settings.hpp"
+#include "tartini/linear/push.hpp"
 
 namespace tartini::io {
 
-/// The star of [star] and [eos]. Throws InputError.
+/// The push in [star]; only a tov star has one. Throws InputError.
+linear::Push read_push(const Section& star);
+
+/// What the input leaves open of a star.
+struct StarRecipe {
+  FluidInput::Treatment treatment;
+  bool with_lead = false;  ///< see linear::pushed_star
+};
+
+/// The recipes that the input allows, the most faithful first. A later one is for the case that the
+/// surface breaks with the earlier ones. Throws InputError.
+std::vector<StarRecipe> star_recipes(const Settings& settings, bool with_lead);
+
+/// The star of [star] and [eos], by default with the first recipe and no lead. Throws InputError.
+background::Star make_star(const Settings& settings, const StarRecipe& recipe);
 background::Star make_star(const Settings& settings);
 
 /// The refusal of something that the input language has and this release does not.

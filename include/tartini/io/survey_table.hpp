@@ -14,12 +14,16 @@ struct SurveyRow {
   int l_hat, l_bar, l;
   Word parity_hat, parity_bar, parity, channel;
   double peak, energy, frequency, error_estimate, constraints, junction;
-  /// ok, zero_by_symmetry, non_radiative, below_rounding, unresolved or no_waveform_yet
+  /// ok, zero_by_symmetry, stationary, non_radiative, below_rounding, unresolved or no_waveform_yet
   Word flag;
+  // Results of format 1 lack the rest.
+  Word name_hat{}, name_bar{};  ///< of an eigenmode, or else of the shape
+  Word mirror = word("false");
+  Word initial{};  ///< the name of the coupling::Convention
 
   static Word word(std::string_view text);
   static bool hides_value(std::string_view flag) {
-    return flag != "ok" && flag != "zero_by_symmetry" && flag != "non_radiative";
+    return flag != "ok" && flag != "zero_by_symmetry" && flag != "stationary" && flag != "non_radiative";
   }
   [[nodiscard]] bool is_flagged() const { return hides_value(flag.data()); }
 };

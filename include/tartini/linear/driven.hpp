@@ -14,14 +14,14 @@ namespace tartini::linear {
 ///   u = 0, where the strain of that mode is zero.
 /// - If the exponent is real, as for a mode times its mirror image, it is not unique. On the branch
 ///   cut the solution with Z = 0 at null infinity is taken, and near zero the one with the least
-///   compression and circulation, and with no memory at the start.
+///   compression and circulation, and with no memory at t = 0.
 class DrivenResponse {
  public:
   DrivenResponse(Operator& equations, Complex exponent);
 
   [[nodiscard]] bool is_resonant() const { return resonance_.size() > 0; }
-  /// The state at t = 0.
-  [[nodiscard]] ComplexVector solve(const ComplexVector& forcing) const;
+  /// The state at the time at which the forcing is given.
+  [[nodiscard]] ComplexVector solve(const ComplexVector& forcing, double time = 0) const;
 
  private:
   [[nodiscard]] ComplexVector solve_degenerate(const ComplexVector& forcing,

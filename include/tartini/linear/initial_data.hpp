@@ -37,8 +37,14 @@ struct InitialMode {
   std::optional<Complex> exponent;
 };
 
-/// Solves the constraints and the junction conditions for a shape, on the first slice.
+/// Solves the constraints and the junction conditions for a shape, on the first slice. An eigenmode
+/// needs a static background.
 InitialMode initial_mode(Operator& equations, const Shape& shape);
+
+/// A mode of a star at rest, on the same nodes of that star after a push. The constraints and the
+/// junction conditions are solved again, but only for what the push changes in them, so that the
+/// state changes in proportion to the push.
+ComplexVector carried_over(const ComplexVector& state, Operator& resting, Operator& pushed);
 
 /// Whether a shape never changes on this background, so that it radiates nothing.
 bool is_stationary(const History& history, Multipole mode, const Shape& shape);

@@ -22,12 +22,16 @@ class QuietData {
  public:
   explicit QuietData(Operator& equations);
 
-  /// The three times at which `complete` needs the forcing: 0 and one on each side.
-  [[nodiscard]] std::array<double, 3> times() const { return {0, -interval_, interval_}; }
+  /// The three times at which the forcing is needed: the start, and one on each side.
+  [[nodiscard]] std::array<double, 3> times() const;
 
   /// Adds the metric to a state that holds only the fluid variables.
   [[nodiscard]] Vector complete(Vector state,
                                 const std::array<const double*, 3>& forcing = {}) const;
+  /// Adds to any state the constrained fields, the polynomials and the static exterior that make it
+  /// meet the constraints and the junction conditions.
+  [[nodiscard]] Vector settled(Vector state,
+                               const std::array<const double*, 3>& forcing = {}) const;
 
  private:
   [[nodiscard]] Matrix conditions(const Matrix& states,

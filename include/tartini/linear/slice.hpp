@@ -146,10 +146,13 @@ class Slice {
   Slice(const History& history, Phase phase, const Resolution& resolution);
 
   void set_time(double t);
+  /// Goes to the slice of the initial data.
+  void set_to_start() { set_time(history_->start()); }
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] const History& history() const { return *history_; }
   [[nodiscard]] Phase phase() const { return phase_; }
+  [[nodiscard]] const Resolution& resolution() const { return resolution_; }
   [[nodiscard]] bool has_star() const { return phase_ != Phase::vacuum; }
   [[nodiscard]] Layout layout(Multipole mode) const { return {mode, resolution_, has_star()}; }
   [[nodiscard]] const Exterior& exterior() const { return exterior_; }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "tartini/linear/slice.hpp"
+#include "tartini/spectral/series.hpp"
 
 namespace tartini::linear {
 
@@ -24,5 +25,9 @@ std::vector<Eigenmode> spectrum(const History& history, Multipole mode);
 
 /// The radial modes of a star, from Chandrasekhar's equation.
 std::vector<Eigenmode> radial_spectrum(const History& history);
+
+/// The change of an element's areal radius over that radius, in one of those modes, as a series in
+/// 2 r^2/R^2 - 1. It is 1 at the surface, where the sound speed must vanish.
+spectral::Series radial_shape(const History& history, const Eigenmode& mode);
 
 }  // namespace tartini::linear

@@ -30,6 +30,7 @@ struct Survey {
       channels;  ///< such as "PAP", in either order of the parents; empty for all
   int shard = 0;
   int shards = 1;
+  bool has_mirror_rows = false;  ///< see plan_survey
 };
 
 /// What is evolved, and how the results follow from it.
@@ -60,7 +61,7 @@ struct Plan {
   };
   struct Coupling {
     Triple triple;
-    std::vector<Term> terms;  ///< none for a survey's row that is zero by symmetry
+    std::vector<Term> terms;  ///< none for a mirror row, or for one that is zero by symmetry
     int survey_row = -1;      ///< its place in the whole survey, of which this plan may be a shard
   };
   struct Share {
@@ -76,6 +77,12 @@ struct Plan {
     std::vector<Share> shares;
   };
 
+  /// The parents of a survey's row.
+  struct Pair {
+    int hat, bar;  ///< in `parents`
+    bool mirror;   ///< whether the second enters by its complex conjugate
+  };
+
   bool is_survey = false;
   bool is_stationary = false;  ///< then nothing depends on time, and no step is taken
   int survey_rows = 0;         ///< of all shards together
@@ -88,6 +95,9 @@ struct Plan {
   std::vector<Column> columns;  ///< the parents' come first
   std::vector<Coupling> couplings;
   std::vector<Component> components;  ///< the first-order ones come first
+  std::vector<Pair> pairs;            ///< in a survey, one for each coupling
+  bool from_equilibrium = false;      ///< whether rigid rotation starts in its stationary shape
+  int divisible_rows = 0;  ///< survey_rows, but for the mirror rows, which go with their sums
 
   /// The triples that users count: a survey's rows, or those of a run that radiate.
   [[nodiscard]] int triples() const;
@@ -110,7 +120,10 @@ Plan plan_run(const std::vector<Excitation>& excitations, bool second_order,
 ///
 ///   h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row.
 ///
-/// For eigenmodes that is only the part at the sum of the two frequencies.
+/// For eigenmodes that is only the part at the sum of the two frequencies. The mirror rows, which are
+/// not halved, hold the part at their difference. They come after all the others. A pair of
+/// eigenmodes then has a column for each product of real and imaginary parts, and both of its rows
+/// are sums of these.
 Plan plan_survey(const Survey& survey);
 
 }  // namespace tartini::parallel
