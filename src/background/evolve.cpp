@@ -22,10 +22,6 @@ constexpr double excise_above = 1.05;  // in 2m/r
 constexpr double excise_at = 1.03;
 constexpr double drop_below = 1.98;  // in R/M
 
-/// The error aimed at, over the tolerance, in a run with a lead. Its seams would radiate more than
-/// the weak couplings that the lead is to lay bare.
-constexpr double lead_margin = 1e-5;
-
 constexpr std::size_t most_stored_values = 250'000'000;
 
 double tail(const Array& spectrum) { return spectrum.tail(3).maxCoeff(); }
@@ -36,7 +32,7 @@ class Evolver {
   Evolver(const Star& star, double tolerance, History& history)
       : star_(star),
         tolerance_(tolerance),
-        target_(std::clamp((star.start < 0 ? lead_margin : 1e-3) * tolerance, 1e-11, 1e-7)),
+        target_(std::clamp(star.margin * tolerance, star.start < 0 ? 1e-12 : 1e-11, 1e-7)),
         history_(history),
         equations_(star, Phase::whole, fewest_nodes),
         state_(equations_.initial_state()),

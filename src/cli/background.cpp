@@ -4,6 +4,7 @@
 
 #include "tartini/background/evolve.hpp"
 #include "tartini/io/star_input.hpp"
+#include "tartini/parallel/schedule.hpp"
 
 namespace tartini::cli {
 namespace {
@@ -12,6 +13,10 @@ namespace {
 constexpr double negligible_mass = 0.01;
 /// Rounding would compete with a weaker push.
 constexpr double least_push = 1e-12;
+
+/// The Star::margin of a run with a lead. The seams of a coarser background would radiate more than
+/// the weak couplings that the lead is to lay bare.
+double lead_margin(int reach) { return std::min(1e-5, 1e-2 * parallel::faintness(reach)); }
 
 }  // namespace
 
@@ -36,6 +41,9 @@ Background make_background(const io::Settings& settings, const io::ModeInput& mo
     }
     if (first && std::abs(trial.star.mass / first->star.mass - 1) > negligible_mass) {
       continue;
+    }
+    if (trial.star.start < 0) {
+      trial.star.margin = lead_margin(2 * modes.highest_l());
     }
     trial.history = background::evolve_through_collapse(trial.star, end, tolerance);
     if (!trial.history.meets_shock) {

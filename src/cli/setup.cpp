@@ -47,7 +47,11 @@ double radial_limit(const io::Job& job) {
 }
 
 parallel::Plan plan_of(const io::Job& job, const io::ModeInput& modes) {
-  return modes.plan(job.frequencies, job.non_radiative, job.began_in_format > 2);
+  const bool is_current = job.began_in_format > 2;
+  parallel::Plan plan = modes.plan(job.frequencies, job.non_radiative, is_current);
+  plan.takes_high_order_steps = is_current && !job.settings["numerics"].has("step") &&
+                                parallel::wants_high_order(job.history, plan, job.tolerance());
+  return plan;
 }
 
 /// Evolves the star of a resumed run again, to its new end.
@@ -100,9 +104,9 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
   job.history.radial_limit = radial_limit(job);
   io::add_notes(job);
   const io::Section& numerics = settings["numerics"];
-  const parallel::StepControl control{
-      numerics.real("courant"), numerics.find<double>("step").value_or(parallel::accurate_step(
-                                    job.history, job.plan, job.tolerance()))};
+  const parallel::StepControl control =
+      numerics.has("step") ? parallel::StepControl{numerics.real("courant"), numerics.real("step")}
+                           : parallel::accurate_steps(job.history, job.plan, job.tolerance(), numerics.real("courant"));
   job.legs = time.blame("end", [&] {
     return parallel::make_schedule(job.history, job.plan, job.resolutions, control, job.sampling,
                                    job.end());

@@ -198,6 +198,14 @@ bool ModeInput::starts_in_equilibrium() const {
   return (*settings_)["second_order"].text("initial") == "equilibrium";
 }
 
+int ModeInput::highest_l() const {
+  int highest = 0;
+  for (const parallel::Excitation& one : excitations_) {
+    highest = std::max(highest, one.mode.l);
+  }
+  return highest;
+}
+
 bool ModeInput::allows_lead() const {
   return std::ranges::all_of(excitations_, [&](const parallel::Excitation& one) {
     return one.shape.kind == Shape::Kind::rotation

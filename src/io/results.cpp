@@ -104,6 +104,7 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                  {"exterior_nodes", grids.exterior},
                  {"exterior_stretch", grids.stretch},
                  {"steps", job.steps()},
+                 {"order_in_time", job.plan.takes_high_order_steps ? 7 : 4},
                  {"background_truncation", history.truncation},
                  {"solver_options", job.solver_options}}},
                {"ranks", status.ranks},

@@ -263,6 +263,13 @@ coupling::Convention Plan::convention(const linear::History& history, int hat, i
                               shape_of(bar));
 }
 
+bool Plan::starts_at_rest(const linear::History& history) const {
+  return history.at_rest().is_static() && std::ranges::all_of(parents, [&](const Parent& parent) {
+           return parent.shape.kind == linear::Shape::Kind::eigenmode ||
+                  (parent.shape.kind == linear::Shape::Kind::rotation && from_equilibrium);
+         });
+}
+
 Plan plan_run(const std::vector<Excitation>& excitations, bool second_order, bool non_radiative) {
   Plan plan;
   add_parents(plan, excitations);

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "tartini/linear/spectrum.hpp"
+#include "tartini/parallel/schedule.hpp"
 
 namespace tartini::parallel {
 namespace {
@@ -20,13 +21,16 @@ struct Demand {
   }
 };
 
+/// A lead lays faint couplings bare, and a star that collapses is less smooth than the fits assume.
+double lead_digits(const Plan& plan) { return 0.5 - std::log10(faintness(plan.reach)) / 5; }
+
 /// The rules for one run.
 class Rules {
  public:
   Rules(const linear::History& history, const Plan& plan, double tolerance)
       : history_(history),
         plan_(plan),
-        digits_(-std::log10(tolerance)),
+        digits_(-std::log10(tolerance) + (history.start() < 0 ? lead_digits(plan) : 0)),
         has_star_(history.segments.front().phase != linear::Phase::vacuum),
         radius_(history.globals(history.segments.front().phase, 0).radius) {}
 
@@ -50,6 +54,9 @@ class Rules {
     Demand demand = smooth();
     if (plan_.is_stationary) {  // one solve, so nodes are cheap
       return {demand.interior * (history_.rough_exponent() != 0 ? 2 : 1.5), demand.exterior + 12};
+    }
+    if (plan_.starts_at_rest(history_)) {
+      demand.include(pushed());
     }
     for (const Plan::Parent& parent : plan_.parents) {
       demand.include(parent.shape.kind == Kind::wave        ? pulse(parent.shape)
@@ -90,12 +97,20 @@ class Rules {
   /// alike. Nodes grow with the digits all the same, or a tight tolerance would never finish.
   [[nodiscard]] Demand kinked(const Plan::Parent& parent) const {
     const bool is_driven = order() == 1 || has_only_eigenmodes_and_rotation();
-    if (is_driven && linear::is_stationary(history_, parent.mode, parent.shape)) {
+    if ((is_driven && linear::is_stationary(history_, parent.mode, parent.shape)) ||
+        plan_.starts_at_rest(history_)) {
       return {smooth().interior + parent.shape.taper + parent.shape.terms(), 0};
     }
     const bool is_mild = order() == 1 && parent.mode.polar();
     const double nodes = std::min(is_mild ? 9 * digits_ - 8 : 12 * digits_ - 14, 120.0);
     return {std::max(nodes, 1.0 * order() * parent.shape.terms()), nodes + plan_.reach / 2.0 - 2};
+  }
+
+  /// A push makes a kink in proportion to its size, unless a lead lets that leave first.
+  [[nodiscard]] Demand pushed() const {
+    const double kink = history_.start() < 0 ? 0 : 0.05 * history_.push;  // its error on 22 nodes
+    const double nodes = std::min(22 * std::pow(kink * std::pow(10, digits_), 1 / 4.3), 120.0);
+    return {nodes, nodes + plan_.reach / 2.0};
   }
 
   [[nodiscard]] bool has_only_eigenmodes_and_rotation() const {

@@ -46,6 +46,25 @@ double stiffness_at_infinity(const linear::Exterior& exterior,
 /// Once the star has been gone for this many masses its kinks have left, and that limit relaxes.
 constexpr double kink_lifetime = 15;
 constexpr double relaxation = 4;
+/// A star falls fast once its radius is below this fraction of the first.
+constexpr double fallen = 0.95;
+
+/// A step of Verner's method costs as much as so many fused ones of the classical method.
+constexpr double high_order_cost = 3.6;
+/// On a static background it is the cheaper from this tolerance down.
+constexpr double high_order_tolerance = 1e-9;
+
+/// What the classical method's steps must be multiplied by in a collapse. The penalties are stiff, and
+/// turn a change of the background or of the forcing into an error at the surface, which is felt at
+/// null infinity. It matters only if the initial data have no kink, whose error would be larger.
+double step_reduction(const linear::History& history, const Plan& plan, double tolerance) {
+  constexpr double usual_error = 2e-5;  // thrice the largest that was seen at the default steps
+  if (!history.rest || !plan.starts_at_rest(history)) {
+    return 1;
+  }
+  const double wanted = tolerance * (history.start() < 0 ? faintness(plan.reach) : 1);
+  return std::min(1.0, std::pow(wanted / usual_error, 0.25));
+}
 
 /// The longest steps that are stable in one segment of the history.
 struct StepLimits {
@@ -107,6 +126,24 @@ double accurate_step(const linear::History& history, const Plan& plan, double to
   return std::pow(0.5 * tolerance, 0.25) / frequency;
 }
 
+double faintness(int reach) { return std::pow(10, -0.5 * std::max(0, reach - 4)); }
+
+bool wants_high_order(const linear::History& history, const Plan& plan, double tolerance) {
+  return plan.starts_at_rest(history) &&
+         (history.rest ? step_reduction(history, plan, tolerance) * high_order_cost < 1
+                       : tolerance <= high_order_tolerance);
+}
+
+StepControl accurate_steps(const linear::History& history, const Plan& plan, double tolerance,
+                           double courant) {
+  const double classical = accurate_step(history, plan, tolerance);
+  if (plan.takes_high_order_steps) {
+    return {courant, classical * std::pow(tolerance, 1.0 / 7 - 1.0 / 4)};
+  }
+  const double reduction = std::max(step_reduction(history, plan, tolerance), 1 / high_order_cost);
+  return {courant, classical, reduction, std::min(1.0, 2 * reduction)};
+}
+
 Sampling choose_sampling(const linear::History& history, const Plan& plan, double output_every) {
   double widest = smallest_orbit(history) * std::min(plan.is_survey ? 0.1 : 0.05, 1.5 / plan.reach);
   bool radiates_early = false;
@@ -153,8 +190,11 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
                              : history.is_static()
                                  ? 0
                                  : final_stretch.begin + kink_lifetime * history.mass;
+  const double first_radius = history.globals(history.segments.front().phase, 0).radius;
   std::vector<Leg> legs;
   const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
+    const bool falls_fast = history.globals(phase, finish).radius < fallen * first_radius;
+    const double courant = control.courant * (falls_fast ? control.in_collapse : control.before_collapse);
     std::array<double, 2> steps{};
     for (int k = 0; k < count(stable); ++k) {
       double limit = infinity;
@@ -164,7 +204,7 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
       }
       // The coarse run takes longer steps in any case, so that it sees their error too.
       steps.at(k) =
-          (finish - begin) / std::min(control.courant * limit, control.largest * (1 + 0.25 * k));
+          (finish - begin) / std::min(courant * limit, control.largest * (1 + 0.25 * k));
     }
     const double pieces = std::max(1.0, std::ceil(steps[0] / longest_leg));
     require_few_enough(static_cast<double>(legs.size()) + pieces);

@@ -120,7 +120,7 @@ def _add_selection(command: ArgumentParser) -> None:
         "--mode",
         type=_mode,
         action="append",
-        metavar="PARITY,L,M,AMPLITUDE",
+        metavar="PARITY,L,M,AMPLITUDE[,NAME]",
         help="for a survey: a mode to compose, such as polar,2,2,1e-3; may be repeated",
     )
 

@@ -162,11 +162,11 @@ def _compare_order(run: Run, finer: Run, order: int) -> Measurement:
 
 def _compare_rows(survey: Survey, finer: Survey) -> list[Measurement]:
     measurements = []
-    for triple, k in survey.triples.items():
-        if survey.table["flag"][k] in ("zero_by_symmetry", "non_radiative"):
+    for row, k in survey.places.items():
+        if survey.table["flag"][k] in ("zero_by_symmetry", "stationary", "non_radiative"):
             continue
-        j = finer.triples[triple]
+        j = finer.places.get(row, finer.triples[row.triple])  # an early result has no names
         history = np.abs(survey.rows[k] - finer.rows[j]) / peak(finer.rows[j])
         estimates = (survey.table["error_estimate"][k], finer.table["error_estimate"][j])
-        measurements.append(Measurement(str(triple), 2, history, *map(float, estimates)))
+        measurements.append(Measurement(str(row), 2, history, *map(float, estimates)))
     return measurements

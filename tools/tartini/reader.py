@@ -14,7 +14,7 @@ from .result import Run
 from .survey import Survey
 from .waveform import Waveform
 
-NEWEST_FORMAT = 1
+NEWEST_FORMAT = 2
 
 Location = str | os.PathLike[str]
 
@@ -84,13 +84,18 @@ def _read(file: h5py.File, path: Path) -> Run | Survey:
         _datasets(file["diagnostics"]),
     )
     if "survey" in file:
-        parents = _datasets(file["survey/parents"])
+        parents = file["survey/parents"]
         return Survey(
             *common,
             _with_text(file["survey/triples"][()]),
             file["survey/waveform"][()],
-            {_multipole(name): series for name, series in parents.items()},
+            {_multipole(key): own[()] for key, own in parents.items() if key.count("_") == 1},
             file["survey/charge"][()] if "survey/charge" in file else None,
+            {
+                (_multipole(key), str(own.attrs["name"])): own[()]
+                for key, own in parents.items()
+                if "name" in own.attrs
+            },
         )
     orders = {
         n: {_harmonic(name): series for name, series in _datasets(group).items()}
@@ -113,8 +118,8 @@ def _harmonic(name: str) -> Harmonic:
 
 
 def _multipole(name: str) -> Multipole:
-    parity, l = name.split("_l")
-    return Multipole(parity, int(l))
+    parity, l = name.split("_")[:2]
+    return Multipole(parity, int(l.removeprefix("l")))
 
 
 def _with_text(table: Any) -> NDArray[Any]:

@@ -36,7 +36,7 @@ class Result:
     @property
     def is_static(self) -> bool:
         star = self.settings["star"]
-        moves = star.get("radial_velocity") or star.get("pressure_depletion")
+        moves = any(map(star.get, ("radial_velocity", "pressure_depletion", "radial_amplitude")))
         return star["model"] != "dust" and not moves
 
     def is_silent(self, parent: Multipole, shape: str) -> bool:
@@ -64,5 +64,10 @@ class Run(Result):
     @property
     def radiating_orders(self) -> list[int]:
         """The orders whose harmonics are waves, and not the rounding error of a steady field."""
-        is_silent = all(self.is_silent(*parent) for parent in self.parents)
-        return [n for n, own in self.waveform.orders.items() if own and not (n == 1 and is_silent)]
+        keeps_shape = (
+            self.is_static
+            and self.settings["second_order"]["initial"] == "equilibrium"
+            and all(shape == "rotation" for _, shape in self.parents)
+        )
+        silent = {1: all(self.is_silent(*parent) for parent in self.parents), 2: keeps_shape}
+        return [n for n, own in self.waveform.orders.items() if own and not silent[n]]

@@ -36,6 +36,8 @@ struct Star {
   std::function<Array(const Array& r)> compression;
   /// The time t at which the star is as described. It is negative for a run with a lead.
   double start = 0;
+  /// The error at which its evolution aims, over the tolerance.
+  double margin = 1e-3;
   /// The static star that a push has made into this one, if there is one, and the size of that push.
   std::shared_ptr<const Star> resting;
   double push = 0;

@@ -13,6 +13,7 @@ class ModeInput {
   explicit ModeInput(const Settings& settings);
 
   [[nodiscard]] bool is_stationary() const;
+  [[nodiscard]] int highest_l() const;
   /// Whether all modes keep their form on the star at rest, so that a run may start before t = 0.
   [[nodiscard]] bool allows_lead() const;
   /// Throws InputError for a mode that the star cannot have.

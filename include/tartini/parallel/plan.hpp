@@ -98,12 +98,16 @@ struct Plan {
   std::vector<Pair> pairs;            ///< in a survey, one for each coupling
   bool from_equilibrium = false;      ///< whether rigid rotation starts in its stationary shape
   int divisible_rows = 0;  ///< survey_rows, but for the mirror rows, which go with their sums
+  /// Whether the steps are those of Verner's method of order 7, and not of the classical one.
+  bool takes_high_order_steps = false;
 
   /// The triples that users count: a survey's rows, or those of a run that radiate.
   [[nodiscard]] int triples() const;
   /// How the daughters of a term start.
   [[nodiscard]] coupling::Convention convention(const linear::History& history, int hat,
                                                 int bar) const;
+  /// Whether all modes start as they are on the star at rest, so that only a push makes a kink.
+  [[nodiscard]] bool starts_at_rest(const linear::History& history) const;
   [[nodiscard]] const linear::Shape& shape_of(int column) const {
     return parents[columns[column].parent].shape;
   }

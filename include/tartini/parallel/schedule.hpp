@@ -29,7 +29,21 @@ struct StepControl {
   /// The fraction of the stability limit of the classical Runge-Kutta method.
   double courant = 0.7;
   double largest = infinity;
+  /// What the first is multiplied by, once a star falls fast and before that.
+  double in_collapse = 1;
+  double before_collapse = 1;
 };
+
+/// The strain of a fluid mode's daughter, against that of its quadrupole's, if its l is at most
+/// `reach`. Its near field is no weaker, so that all errors must be smaller by this factor.
+double faintness(int reach);
+
+/// Whether a method of high order meets the tolerance at less cost.
+bool wants_high_order(const linear::History& history, const Plan& plan, double tolerance);
+
+/// The steps that meet the tolerance, with the plan's method.
+StepControl accurate_steps(const linear::History& history, const Plan& plan, double tolerance,
+                           double courant);
 
 /// The longest step whose error stays below the tolerance. Stability usually needs a shorter one.
 double accurate_step(const linear::History& history, const Plan& plan, double tolerance);

@@ -58,7 +58,7 @@ def coupling(survey: Survey, quantity: str = "peak", l: int | None = None) -> Fi
 def _cells(survey: Survey, quantity: str, parity: str, l: int | None) -> _Cells:
     places = {parent: k for k, parent in enumerate(survey.parents)}
     cells: _Cells = {}
-    for triple, k in survey.triples.items():
+    for (triple, *_), k in survey.places.items():
         row = survey.table[k]
         if row["parity"] == parity and l in (None, triple.l) and row["peak"] != 0:
             i, j = places[triple.hat], places[triple.bar]
