@@ -106,7 +106,7 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
     return one.shape.kind == Shape::Kind::rotation;
   };
   if (is_stationary() && settings["survey"].is_given) {
-    throw second_order.error("initial", R"(a survey is not stationary; use "equilibrium", or [[mode]])");
+    throw second_order.error("initial", R"(a survey is not stationary; use "quiet" or "equilibrium", or [[mode]])");
   }
   if (is_stationary() &&
       !(std::ranges::all_of(excitations_, rotates) && second_order.get<bool>("enabled"))) {
@@ -218,7 +218,7 @@ bool ModeInput::allows_lead() const {
 void ModeInput::check(const background::Star& star) const {
   if (is_stationary() && !star.is_static) {
     throw(*settings_)["second_order"].error(
-        "initial", R"(a star that moves has no stationary solution; let it rest, or use "equilibrium")");
+        "initial", R"(a star that moves has no stationary solution; let it rest, or use "quiet" or "equilibrium")");
   }
   for (int k = 0; k < count(excitations_); ++k) {
     const Shape& shape = excitations_[k].shape;

@@ -66,7 +66,9 @@ std::vector<Eigenmode> radial_spectrum(const History& history) {
     const Complex omega = std::sqrt(Complex(value.real()));
     const double error = (coarse.array() - omega).abs().minCoeff();
     const int k = count(modes);
-    if (k < 10 && error < 1e-3 * std::max(std::abs(omega), free_fall) &&
+    // It is the square that converges, also where it passes through zero.
+    const double square_error = (coarse.array().square() - value.real()).abs().minCoeff();
+    if (k < 10 && square_error < (k == 0 ? 2e-2 : 2e-3) * std::max(std::abs(value), square(free_fall)) &&
         sign_changes(nearest_eigenpair(fine, value.real()).vector) == k) {
       modes.push_back({k == 0 ? "F" : "H" + std::to_string(k), omega, error});
     }

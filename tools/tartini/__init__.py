@@ -7,13 +7,14 @@ from .angular import Multipole
 from .errors import TartiniError, TartiniWarning
 from .reader import load, load_run, load_survey
 from .result import Result, Run
-from .survey import Mode, Survey, Triple
+from .survey import Mode, Row, Survey, Triple
 from .waveform import Strain, Waveform
 
 __all__ = [
     "Mode",
     "Multipole",
     "Result",
+    "Row",
     "Run",
     "Strain",
     "Survey",

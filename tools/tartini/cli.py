@@ -153,8 +153,9 @@ def _harmonic(text: str) -> Harmonic:
 
 def _mode(text: str) -> Mode:
     try:
-        parity, l, m, amplitude = text.split(",")
-        return Mode(parity.strip().lower(), int(l), int(m), complex(amplitude))
+        parity, l, m, amplitude, *more = text.split(",")
+        (name,) = [word.strip() for word in more] or [None]
+        return Mode(parity.strip().lower(), int(l), int(m), complex(amplitude), name)
     except ValueError:
         raise ArgumentTypeError(
             f"{text}: write it as PARITY,L,M,AMPLITUDE, such as polar,2,2,1e-3+2e-4j"
