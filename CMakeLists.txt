@@ -45,6 +45,7 @@ function(tartini_library name)
   set_target_properties(tartini_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   target_include_directories(tartini_${name} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+  target_include_directories(tartini_${name} PRIVATE src)  # the headers that are not installed
   tartini_settings(tartini_${name})
 endfunction()
 

@@ -1,27 +1,10 @@
 #include "tartini/parallel/evolution.hpp"
 
+#include <fmt/format.h>
+
+#include "parallel/stepper.hpp"
+
 namespace tartini::parallel {
-namespace {
-
-PetscErrorCode right_hand_side(TS /*stepper*/, PetscReal t, Vec state, Vec rate, void* system) {
-  const PetscScalar* values = nullptr;
-  PetscScalar* result = nullptr;
-  check_petsc(VecGetArrayRead(state, &values));
-  check_petsc(VecGetArrayWrite(rate, &result));
-  static_cast<System*>(system)->rate(t, values, result);
-  check_petsc(VecRestoreArrayRead(state, &values));
-  return VecRestoreArrayWrite(rate, &result);
-}
-
-bool options_name_a_method() {
-  return std::ranges::any_of(std::array{"-ts_type", "-ts_rk_type"}, [](const char* name) {
-    PetscBool is_given = PETSC_FALSE;
-    check_petsc(PetscOptionsHasName(nullptr, nullptr, name, &is_given));
-    return is_given == PETSC_TRUE;
-  });
-}
-
-}  // namespace
 
 Evolution::Evolution(const Communicator& world, const Plan& plan, const Partition& partition,
                      const linear::History& history, const linear::Resolution& resolution,
@@ -31,7 +14,7 @@ Evolution::Evolution(const Communicator& world, const Plan& plan, const Partitio
       partition_(&partition),
       history_(&history),
       resolution_(resolution),
-      stepping_(options_name_a_method() ? Stepping::plain : stepping) {}
+      stepping_(stepping) {}
 
 Evolution::~Evolution() {
   if (std::uncaught_exceptions() == 0) {  // destruction is collective
@@ -56,22 +39,17 @@ void Evolution::adopt(std::unique_ptr<System> system, Vector state) {
   check_petsc(VecCreateMPIWithArray(world_.get(), 1, count(state_), PETSC_DECIDE,
                                     state_.size() > 0 ? state_.data() : &nothing, &vector_));
   check_petsc(TSCreate(world_.get(), &stepper_));
-  check_petsc(TSSetType(stepper_, TSRK));
-  check_petsc(TSRKSetType(stepper_, TSRK4));
-  check_petsc(TSSetRHSFunction(stepper_, nullptr, right_hand_side, system_.get()));
   check_petsc(TSSetSolution(stepper_, vector_));
-  check_petsc(TSSetExactFinalTime(stepper_, TS_EXACTFINALTIME_STEPOVER));
-  check_petsc(TSSetMaxTime(stepper_, PETSC_MAX_REAL / 2));
-  check_petsc(TSSetFromOptions(stepper_));
-  TSAdapt control = nullptr;
-  check_petsc(TSGetAdapt(stepper_, &control));
-  check_petsc(TSAdaptSetType(control, TSADAPTNONE));
-  if (stepping_ == Stepping::plain) {
-    check_petsc(TSSetUp(stepper_));
-  } else {  // -log_view counts these steps with PETSc's own
-    check_petsc(PetscLogEventRegister("TSStep", TS_CLASSID, &step_event_));
-  }
+  const std::string name = fmt::format("{} + {} nodes", resolution_.interior, resolution_.exterior);
+  check_petsc(PetscObjectSetName(reinterpret_cast<PetscObject>(stepper_), name.c_str()));
+  set_up_stepper(stepper_, *system_, stepping_);
 }
+
+void Evolution::set_step_number(std::int64_t steps) {
+  check_petsc(TSSetStepNumber(stepper_, static_cast<PetscInt>(steps)));
+}
+
+void Evolution::view() { check_petsc(TSViewFromOptions(stepper_, nullptr, "-ts_view")); }
 
 void Evolution::start() {
   auto system = make_system(history_->segments.front().phase);
@@ -110,31 +88,19 @@ void Evolution::enter(linear::Phase phase, double t) {
     const int outside = after.size() - after.Z();
     state.segment(to.state + after.Z(), outside) = state_.segment(from.state + before.Z(), outside);
   }
+  PetscInt steps = 0;
+  check_petsc(TSGetStepNumber(stepper_, &steps));
+  view();
   adopt(std::move(next), std::move(state));
-}
-
-void Evolution::take_step() {
-  if (stepping_ == Stepping::plain) {
-    check_petsc(TSStep(stepper_));
-    return;
-  }
-  PetscInt number = 0;
-  PetscReal t = 0;
-  PetscReal h = 0;
-  PetscScalar* values = nullptr;
-  check_petsc(TSGetStepNumber(stepper_, &number));
-  check_petsc(TSGetTime(stepper_, &t));
-  check_petsc(TSGetTimeStep(stepper_, &h));
-  check_petsc(PetscLogEventBegin(step_event_, stepper_, nullptr, nullptr, nullptr));
-  check_petsc(VecGetArray(vector_, &values));
-  system_->step(t, h, values);
-  check_petsc(VecRestoreArray(vector_, &values));
-  check_petsc(PetscLogEventEnd(step_event_, stepper_, nullptr, nullptr, nullptr));
-  check_petsc(TSSetStepNumber(stepper_, number + 1));
-  check_petsc(TSSetTime(stepper_, t + h));
+  set_step_number(steps);
 }
 
 void Evolution::advance(linear::Phase phase, double begin, double end, int steps) {
+  advance_while(phase, begin, end, steps, [] { return true; });
+}
+
+bool Evolution::advance_while(linear::Phase phase, double begin, double end, int steps,
+                              const std::function<bool()>& goes_on) {
   if (phase != system_->slice().phase()) {
     enter(phase, begin);
   }
@@ -144,12 +110,23 @@ void Evolution::advance(linear::Phase phase, double begin, double end, int steps
   for (int k = 0; k < steps && !plan_->is_stationary; ++k) {
     PetscInt number = 0;
     PetscReal t = 0;
+    TSConvergedReason outcome = TS_CONVERGED_ITERATING;
     check_petsc(TSSetTimeStep(stepper_, (end - begin) / steps));
-    take_step();
+    check_petsc(TSStep(stepper_));
+    check_petsc(TSGetConvergedReason(stepper_, &outcome));
+    if (outcome < 0) {  // an option can make PETSc pass over a step that failed
+      throw EvolutionError(fmt::format(
+          "PETSc's method fails at a step after t = {:.6g}; remove the options that chose it: {}",
+          begin, sources_of_options));
+    }
     check_petsc(TSGetStepNumber(stepper_, &number));
     check_petsc(TSGetTime(stepper_, &t));
     check_petsc(TSMonitor(stepper_, number, t, vector_));
+    if (!goes_on()) {
+      return false;
+    }
   }
+  return true;
 }
 
 std::vector<double> Evolution::reported_state() const {

@@ -38,10 +38,12 @@ Reduction::~Reduction() {
   }
 }
 
-void Reduction::add_to_owners(double* buffer) const {
+void Reduction::add_to_owners(double* buffer) const { add_to_owners(buffer + owned_size_, buffer); }
+
+void Reduction::add_to_owners(const double* foreign, double* owned) const {
   if (forest_ != nullptr) {
-    check_petsc(PetscSFReduceBegin(forest_, MPIU_SCALAR, buffer + owned_size_, buffer, MPIU_SUM));
-    check_petsc(PetscSFReduceEnd(forest_, MPIU_SCALAR, buffer + owned_size_, buffer, MPIU_SUM));
+    check_petsc(PetscSFReduceBegin(forest_, MPIU_SCALAR, foreign, owned, MPIU_SUM));
+    check_petsc(PetscSFReduceEnd(forest_, MPIU_SCALAR, foreign, owned, MPIU_SUM));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "parallel/forcing.hpp"
 #include "tartini/parallel/runge_kutta.hpp"
 
 namespace tartini::parallel {
@@ -29,7 +30,7 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
   });
   state_reduction_.emplace(world, plan, partition, daughters,
                            [&](Multipole mode) { return slice_.layout(mode).size(); });
-  forcing_.resize(forcing_reduction_->size());
+  forcing_ = std::make_unique<Forcing>(world, *forcing_reduction_);
   int longest = 0;
   for (int slot = 0; slot < count(daughters); ++slot) {
     longest = std::max(longest, forcing_reduction_->block_size(slot));
@@ -57,6 +58,13 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
   for (const Plan::Coupling* coupling : own) {
     add_work(*coupling);
   }
+  logged_operations_ = source_operations();
+}
+
+System::~System() = default;
+
+const double* System::forcing(const Column& column) const {
+  return column.forcing < 0 ? nullptr : forcing_->values() + column.forcing;
 }
 
 std::vector<int> System::choose_columns(const Partition& partition) {
@@ -128,13 +136,13 @@ void System::update_parents(double t, const double* state) {
 
 void System::accumulate(Sources::Detail detail, bool with_swept) {
   const auto is_left_out = [&](const Work& work) { return work.is_swept && !with_swept; };
+  forcing_->open();
   if (with_swept || !stepper_->sweep) {
-    std::ranges::fill(forcing_, 0.0);
+    forcing_->clear(0, forcing_reduction_->owned_size());
   } else {
     for (const Column* column : stepper_->columns) {
       if (column->forcing >= 0) {
-        std::fill_n(forcing_.begin() + column->forcing, column->equations->forcing_layout().size,
-                    0.0);
+        forcing_->clear(column->forcing, column->equations->forcing_layout().size);
       }
     }
   }
@@ -146,11 +154,11 @@ void System::accumulate(Sources::Detail detail, bool with_swept) {
       work.sources->evaluate(parents_[term.hat], parents_[term.bar], detail, 1, scratch_[0]);
       for (const Target& target : term.targets) {
         add_multiple(target.weight, scratch_[0], forcing_reduction_->block_size(target.slot),
-                     forcing_.data() + forcing_reduction_->start(target.slot));
+                     forcing_->block(target.slot));
       }
     }
   }
-  forcing_reduction_->add_to_owners(forcing_.data());
+  forcing_->close();
 }
 
 void System::rate(double t, const double* state, double* result) {
@@ -159,6 +167,7 @@ void System::rate(double t, const double* state, double* result) {
   for (const Column& column : columns_) {
     column.equations->rate(state + column.state, forcing(column), result + column.state);
   }
+  check_petsc(PetscLogFlops(logged_operations_));
 }
 
 void System::prepare_steps() {
@@ -222,6 +231,7 @@ void System::step(double t, double h, double* state) {
   if (sweep) {
     sweep->step(t, h, state);
   }
+  check_petsc(PetscLogFlops(coupling::stages * logged_operations_));
 }
 
 double System::source_operations() const {
@@ -236,6 +246,7 @@ double System::source_operations() const {
 std::vector<Observation> System::observe(double t, const double* state) {
   update_parents(t, state);
   accumulate(Sources::Detail::everything);
+  forcing_->view();
   std::vector<Observation> observations;
   for (const Column& column : columns_) {
     if (!column.reported) {

@@ -21,23 +21,29 @@ struct SharedError : Error {
   using Error::Error;
 };
 
-/// Starts and finishes MPI and PETSc, which gets the given options.
+/// Starts and finishes HDF5, MPI and PETSc, which gets the given options and no signals.
 class Session {
  public:
+  /// Throws InputError if PETSc cannot read its options.
   explicit Session(std::vector<std::string> petsc_arguments = {"tartini"});
   ~Session();
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
 
+  /// Collective. Finishes now, and throws FileError if PETSc cannot write what it was asked to.
+  void finish();
+
  private:
   std::vector<std::string> arguments_;
   std::vector<char*> pointers_;
+  bool is_finished_ = false;
 };
 
 /// Throws unless a PETSc call has succeeded.
 void check_petsc(int status);
 
-/// The ranks of a job. Every member function but `abort` and the accessors is collective.
+/// The ranks of a job. Every member function but `abort` and the accessors is collective. If MPI
+/// fails they throw std::runtime_error, which is never shared, since the ranks may be out of step.
 class Communicator {
  public:
   static Communicator world();

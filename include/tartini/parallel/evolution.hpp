@@ -11,8 +11,8 @@ namespace tartini::parallel {
 
 /// Who takes the steps.
 enum class Stepping {
-  fused,  ///< System::step, unless PETSc's options name a method; the TS keeps time and monitors
-  plain,  ///< the TS, from System::rate, one triple at a time
+  fused,  ///< System::step, as the TS type "fusedrk4", unless PETSc's options name a method
+  plain,  ///< PETSc's own method, from System::rate, one triple at a time
 };
 
 /// The modes of a plan at one resolution, as a distributed PETSc vector with its TS.
@@ -34,6 +34,13 @@ class Evolution {
   void restore(linear::Phase phase, const std::function<void(int column, std::span<double>)>& read);
   /// Takes equal steps, after a change of grids if the phase is a new one.
   void advance(linear::Phase phase, double begin, double end, int steps);
+  /// The same, but it asks `goes_on` after each step. Returns whether that always said yes.
+  bool advance_while(linear::Phase phase, double begin, double end, int steps,
+                     const std::function<bool()>& goes_on);
+  /// Says how many steps a restored state has behind it, for PETSc's monitors.
+  void set_step_number(std::int64_t steps);
+  /// Shows the TS of the present phase as the option -ts_view asks.
+  void view();
 
   [[nodiscard]] System& system() { return *system_; }
   /// This rank's part of the state.
@@ -45,7 +52,6 @@ class Evolution {
   [[nodiscard]] std::unique_ptr<System> make_system(linear::Phase phase) const;
   void adopt(std::unique_ptr<System> system, Vector state);
   void enter(linear::Phase phase, double t);
-  void take_step();
   void release();
 
   Communicator world_;
@@ -58,7 +64,6 @@ class Evolution {
   Vector state_;  // the memory of vector_
   Vec vector_ = nullptr;
   TS stepper_ = nullptr;
-  PetscLogEvent step_event_ = 0;
 };
 
 }  // namespace tartini::parallel

@@ -31,6 +31,8 @@ class Reduction {
 
   /// Collective.
   void add_to_owners(double* buffer) const;
+  /// The same for a buffer whose two parts lie apart.
+  void add_to_owners(const double* foreign, double* owned) const;
 
  private:
   std::vector<int> starts_;

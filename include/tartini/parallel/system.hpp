@@ -11,6 +11,8 @@
 
 namespace tartini::parallel {
 
+class Forcing;
+
 /// What is known of one column at one time. All but the first two are sizes, and not negative.
 struct Observation {
   double strain = 0;  ///< in units of Z
@@ -30,6 +32,7 @@ class System {
  public:
   System(const Communicator& world, const Plan& plan, const Partition& partition,
          const linear::History& history, linear::Phase phase, const linear::Resolution& resolution);
+  ~System();
   System(const System&) = delete;
   System& operator=(const System&) = delete;
 
@@ -55,9 +58,7 @@ class System {
   /// Collective. One entry for each reported column.
   std::vector<Observation> observe(double t, const double* state);
   /// The whole forcing of a daughter at the time of the last observation.
-  [[nodiscard]] const double* forcing(const Column& column) const {
-    return column.forcing < 0 ? nullptr : forcing_.data() + column.forcing;
-  }
+  [[nodiscard]] const double* forcing(const Column& column) const;
   /// Collective.
   Vector initial_state();
   /// The floating-point operations of the sources in one `rate`.
@@ -106,10 +107,11 @@ class System {
   std::deque<coupling::Parent> parents_;
   std::map<int, int> slots_;  // by id, of a parent in columns_ or of a daughter in the reductions
   std::deque<Work>
-      work_;  // by daughter, so that neighbours find its grid and operator in the cache
-  std::vector<double> forcing_;
+      work_;      // by daughter, so that neighbours find its grid and operator in the cache
   Rows scratch_;  // for one forcing
   std::optional<Reduction> forcing_reduction_, state_reduction_;
+  std::unique_ptr<Forcing> forcing_;
+  double logged_operations_ = 0;  // what -log_view counts for one `rate`
   std::vector<Triple> resonances_;
   std::optional<Stepper> stepper_;  // from the first step on
 };

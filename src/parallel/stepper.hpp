@@ -1,0 +1,25 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <string>
+
+#include "tartini/parallel/evolution.hpp"
+
+/// What Tartini adds to PETSc's TS, and what it asks of PETSc's options.
+namespace tartini::parallel {
+
+/// Makes a TS step the system with fixed steps, by the method that PETSc's options name. If they
+/// name none it is the classical Runge-Kutta method: System::step as the type "fusedrk4", or
+/// PETSc's own for plain stepping. Throws InputError if PETSc rejects the options.
+void set_up_stepper(TS stepper, System& system, Stepping stepping);
+
+/// Those of PETSc's options that can change a number, sorted, from the command line, the
+/// environment and files alike. For example "-ts_rk_type 3 -ts_type rk".
+std::string solver_options();
+
+/// Where a user should look for them.
+inline constexpr const char* sources_of_options =
+    "they come from the command line, PETSC_OPTIONS, ~/.petscrc, ./.petscrc and ./petscrc";
+
+}  // namespace tartini::parallel
