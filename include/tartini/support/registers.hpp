@@ -11,11 +11,20 @@ enum class Instructions { scalar, baseline, avx2, avx512 };
 
 /// The best that this build and this processor have.
 inline Instructions best_instructions() {
-#ifdef TARTINI_DISPATCHES
+#if defined(TARTINI_DISPATCHES) && __GNUC__ >= 12
   if (__builtin_cpu_supports("x86-64-v4") != 0) {
     return Instructions::avx512;
   }
   if (__builtin_cpu_supports("x86-64-v3") != 0) {
+    return Instructions::avx2;
+  }
+#elif defined(TARTINI_DISPATCHES)
+  // Every processor with these features has the rest of the level.
+  if (__builtin_cpu_supports("avx512vl") != 0 && __builtin_cpu_supports("avx512bw") != 0) {
+    return Instructions::avx512;
+  }
+  if (__builtin_cpu_supports("avx2") != 0 && __builtin_cpu_supports("fma") != 0 &&
+      __builtin_cpu_supports("bmi2") != 0) {
     return Instructions::avx2;
   }
 #endif

@@ -10,8 +10,12 @@
 /// TARTINI_INDEPENDENT promises that the iterations of the next loop do not overlap in memory.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && \
     !defined(__SANITIZE_ADDRESS__) && !defined(TARTINI_SCALAR)
+#if __GNUC__ >= 12
 #define TARTINI_KERNEL \
   [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
+#else  // it cannot ask a processor for its level, only for single features
+#define TARTINI_KERNEL [[gnu::target_clones("avx512f", "fma", "default"), gnu::flatten]]
+#endif
 #define TARTINI_INDEPENDENT _Pragma("GCC ivdep")
 #define TARTINI_DISPATCHES
 #else
