@@ -22,6 +22,11 @@ add_executable(tartini-baseline ../src/main.cpp parallel/baseline_processor.cpp)
 target_link_libraries(tartini-baseline PRIVATE tartini_engine)
 tartini_settings(tartini-baseline)
 
+# What the tests of the program preload, to make MPI, PETSc or the file system misbehave.
+add_library(tartini-faults MODULE cluster/faults.cpp)
+target_link_libraries(tartini-faults PRIVATE PkgConfig::PETSC MPI::MPI_CXX ${CMAKE_DL_LIBS})
+tartini_settings(tartini-faults)
+
 # A program in which one rank fails, for the tests of how a job ends.
 add_executable(tartini-failing-rank parallel/failing_rank.cpp)
 target_link_libraries(tartini-failing-rank PRIVATE tartini_engine)

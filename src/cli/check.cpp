@@ -8,7 +8,9 @@
 namespace tartini::cli {
 
 void check(const Input& input, int ranks, bool as_json) {
-  const io::Job job = prepare_job(input.read());
+  const io::Settings settings = input.read();
+  require_room_at_a_glance(settings, ranks, 1, infinity);
+  const io::Job job = prepare_job(settings);
   const parallel::Partition partition = parallel::partition(job.plan, ranks);
   require_room(job, partition, 1, infinity);  // the run may write to another disk than this one
   const double disk = disk_space(job);
@@ -20,7 +22,7 @@ void check(const Input& input, int ranks, bool as_json) {
   if (job.ends_early()) {
     say(fmt::format("warning: the run will end early, because {}", job.history.failure));
   }
-  const double seconds = wall_seconds(job, partition);
+  const double seconds = wall_seconds(job, partition) + results_seconds(job);
   const double memory = memory_per_rank(job, partition);
   const linear::Resolution& grids = job.resolutions.front();
   io::Json report{{"triples", job.plan.triples()},
@@ -35,9 +37,13 @@ void check(const Input& input, int ranks, bool as_json) {
                   {"parallel_efficiency", parallel::partition(job.plan, 1).cost[0] /
                                               (ranks * std::ranges::max(partition.cost))}};
   if (as_json) {
-    report.update({{"seconds", seconds}, {"memory_bytes_per_rank", memory}, {"disk_bytes", disk}});
+    report.update({{"seconds", seconds},
+                   {"results_seconds", results_seconds(job)},
+                   {"memory_bytes_per_rank", memory},
+                   {"disk_bytes", disk}});
   } else {
     report.update({{"time", describe_duration(seconds)},
+                   {"time_for_results", describe_duration(results_seconds(job))},
                    {"memory_per_rank", describe_bytes(memory)},
                    {"disk", describe_bytes(disk)}});
   }

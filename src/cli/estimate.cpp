@@ -1,13 +1,11 @@
 #include "tartini/cli/estimate.hpp"
 
-#include <fmt/format.h>
-#include <unistd.h>
-
 #include <ctime>
 #include <map>
 #include <set>
 
-#include "tartini/cli/console.hpp"
+#include "cli/needs.hpp"
+#include "tartini/io/sample_log.hpp"
 #include "tartini/parallel/evolution.hpp"
 
 namespace tartini::cli {
@@ -55,7 +53,7 @@ double system_bytes(const io::Job& job, const parallel::Partition& partition, in
     }
     const auto& [triple, terms, survey_row] = job.plan.couplings[k];
     const int grid = linear::Layout(triple.daughter, resolution, true).grid_l();
-    bytes += (has_star(job) ? 22e3 : 5e3) + 10.0 * sizeof(double) * resolution.exterior;
+    bytes += kernel_bytes(has_star(job)) + 10.0 * sizeof(double) * resolution.exterior;
     grids.insert(grid);
     for (const parallel::Plan::Term& term : terms) {
       parents.insert({term.hat, term.bar});
@@ -134,29 +132,35 @@ int busiest_rank(const parallel::Partition& partition) {
   return static_cast<int>(std::ranges::max_element(partition.cost) - partition.cost.begin());
 }
 
-double memory_available() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  if (const char* megabytes = std::getenv("SLURM_MEM_PER_NODE");
-      megabytes != nullptr && std::atof(megabytes) > 0) {
-    bytes = std::min(bytes, std::atof(megabytes) * (1 << 20));
-  }
-  return bytes;
+double log_bytes(const io::Job& job) {
+  return 1.0 * sizeof(io::Record) * job.samples() * count(job.plan.columns);
 }
 
 }  // namespace
 
-double memory_per_rank(const io::Job& job, const parallel::Partition& partition) {
-  constexpr double libraries = 45e6;
-  const int busiest = busiest_rank(partition);
+MemoryNeeds memory_needs(const io::Job& job, const parallel::Partition& partition) {
   // During a change of phase one resolution has two systems.
   const double systems = count(job.resolutions) + (job.history.is_static() ? 0 : 1);
-  const double plan =
-      400.0 * count(job.plan.couplings) + 1.0 * sizeof(parallel::Leg) * count(job.legs);
-  const double log = 1.0 * sizeof(io::Record) * job.samples() * count(job.plan.columns);
-  const double results = job.plan.is_survey ? std::min(log, 32e6) : 3 * log;
-  return libraries + 2 * history_bytes(job) + plan + results +
-         systems * system_bytes(job, partition, busiest);
+  double plan = 1.0 * sizeof(parallel::Leg) * count(job.legs);
+  for (const parallel::Plan::Coupling& coupling : job.plan.couplings) {
+    plan += plan_bytes_per_triple;
+    for (const parallel::Plan::Term& term : coupling.terms) {
+      plan += 1.0 * sizeof(parallel::Plan::Target) * count(term.targets);
+    }
+  }
+  return {2 * history_bytes(job) + plan +
+              systems * system_bytes(job, partition, busiest_rank(partition)),
+          job.plan.is_survey ? std::min(log_bytes(job), 32e6) : 3 * log_bytes(job)};
+}
+
+double memory_per_rank(const io::Job& job, const parallel::Partition& partition) {
+  const MemoryNeeds needs = memory_needs(job, partition);
+  return library_bytes + needs.of_each + needs.of_root;
+}
+
+double results_seconds(const io::Job& job) {
+  constexpr double seconds_per_byte = 15e-9;  // the slowest that was measured
+  return seconds_per_byte * log_bytes(job);
 }
 
 double disk_space(const io::Job& job) {
@@ -167,8 +171,8 @@ double disk_space(const io::Job& job) {
   }
   const double waveform = sizeof(Complex) * samples / job.sampling.per_output + 500;
   const double result = count(job.plan.components) * waveform + 100 * samples + 2e4;
-  return samples * count(job.plan.columns) * sizeof(io::Record) + 1.5 * result +
-         2 * (state + history_bytes(job) + 1e4);
+  // New results are built beside the old, and a new checkpoint beside the two before it.
+  return log_bytes(job) + 2 * result + 3 * (state + history_bytes(job) + 1e4);
 }
 
 double wall_seconds(const io::Job& job, const parallel::Partition& partition) {
@@ -192,27 +196,6 @@ double wall_seconds(const io::Job& job, const parallel::Partition& partition) {
     total += of_pieces * parallel::step_cost(job.plan, partition, busiest, phase) / cost;
   }
   return total;
-}
-
-void require_room(const io::Job& job, const parallel::Partition& partition, int ranks_on_node,
-                  double free_bytes) {
-  const io::Section& culprit = job.settings[job.plan.is_survey ? "survey" : "time"];
-  const char* key = job.plan.is_survey ? "l_max" : "end";
-  const double memory = memory_per_rank(job, partition) * ranks_on_node;
-  if (const double available = memory_available(); memory > available) {
-    throw culprit.error(
-        key, fmt::format(
-                 "the job needs about {} of memory on this machine, which has {}; lower this key, "
-                 "use more machines, or split a survey with --shard",
-                 describe_bytes(memory), describe_bytes(available)));
-  }
-  if (const double disk = disk_space(job); disk > free_bytes) {
-    throw culprit.error(
-        key,
-        fmt::format("the job needs about {} of disk, and {} are free; lower this key or time.end, "
-                    "or write elsewhere with -o",
-                    describe_bytes(disk), describe_bytes(free_bytes)));
-  }
 }
 
 }  // namespace tartini::cli

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <csignal>
 
 #include "tartini/cli/progress.hpp"
@@ -12,21 +13,35 @@
 namespace tartini::cli {
 namespace {
 
-volatile std::sig_atomic_t signalled = 0;
+std::atomic<bool> signalled = false;
+std::atomic<bool> interrupted = false;
 const Stopwatch since_start;
+
+void note_signal(int number) {
+  signalled = true;
+  if (number == SIGINT && interrupted.exchange(true)) {
+    static_cast<void>(std::signal(SIGINT, SIG_DFL));
+    static_cast<void>(std::raise(SIGINT));
+  }
+}
 
 }  // namespace
 
 void catch_stop_signals() {
   struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { signalled = 1; };
+  action.sa_handler = note_signal;
   action.sa_flags = SA_RESTART;
   for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
     sigaction(signal, &action, nullptr);
   }
 }
 
-bool stop_was_signalled() { return signalled != 0; }
+bool stop_was_signalled() { return signalled; }
+
+bool time_is_up(double wall_limit, double reserve) {
+  // The margin is for what has not been timed, such as the first checkpoint.
+  return elapsed_seconds() + reserve + std::min(0.1 * wall_limit, 120.0) > wall_limit;
+}
 
 double elapsed_seconds() { return since_start.seconds(); }
 

@@ -3,6 +3,9 @@
 #include <CLI/CLI.hpp>
 #include <csignal>
 
+#include "cli/launch.hpp"
+#include "cli/limits.hpp"
+#include "cli/watchdog.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"
@@ -34,9 +37,12 @@ std::vector<std::string> take_petsc_options(std::vector<std::string>& arguments)
   const auto is_option = [](const std::string& word) {
     return word.size() > 1 && word[0] == '-' && !io::to_number(word);
   };
+  constexpr std::array take_paths{"-o", "--output", "--status-file", "--mass-radius", "--profile"};
   std::vector<std::string> petsc{"tartini"};
   for (auto word = arguments.begin(); word != arguments.end();) {
-    const bool is_petsc = is_option(*word) && (*word)[1] != '-' &&
+    // The name of a folder or a file may look like anything.
+    const bool is_value = word != arguments.begin() && std::ranges::count(take_paths, word[-1]) > 0;
+    const bool is_petsc = !is_value && is_option(*word) && (*word)[1] != '-' &&
                           (word->find('_') != std::string::npos || *word == "-info");
     if (!is_petsc) {
       ++word;
@@ -84,7 +90,13 @@ class CommandLine {
       throw parallel::SharedError(ExitCode::bad_input, "give a command\n\n" + app_.help());
     }
     const std::string& name = app_.get_subcommands()[0]->get_name();
-    world_.together([this] { apply_shard(); });
+    record_exit_code_in(status_file_);
+    world_.together([&] {
+      apply_shard();
+      if (!is_alone_ && app_.get_subcommands()[0]->get_option_no_throw("--alone") != nullptr) {
+        require_joined_tasks(world_);
+      }
+    });
     if (name == "run") {
       return run(world_, input_, run_);
     }
@@ -113,7 +125,10 @@ class CommandLine {
     command->add_option("-o,--output", run_.directory, "The folder for the results")
         ->type_name("DIR")
         ->required();
-    return command->add_flag("--overwrite", run_.overwrite, "Replace the results in DIR");
+    command->add_flag("--alone", is_alone_,
+                      "Work as a single rank, although a launcher has started other tasks too");
+    return command->add_flag("--overwrite", run_.overwrite,
+                             "Replace the results in DIR, once the new ones are finished");
   }
 
   void add_shard(CLI::App* command) {
@@ -133,6 +148,10 @@ class CommandLine {
         ->add_option("--walltime", run_.walltime,
                      "Stop with a checkpoint before this much time has passed")
         ->type_name("HH:MM:SS");
+    command
+        ->add_option("--status-file", status_file_,
+                     "Write the exit code to this file too, since a launcher may report another")
+        ->type_name("FILE");
     add_shard(command);
   }
 
@@ -187,6 +206,8 @@ class CommandLine {
   std::map<std::string, std::function<void()>> actions_;  // what the root does
   Input input_;
   RunOptions run_;
+  bool is_alone_ = false;
+  io::Path status_file_;
   std::string shard_;
   std::vector<io::Path> shards_;
   io::Path points_;
@@ -200,8 +221,8 @@ class CommandLine {
 }  // namespace
 
 ExitCode guarded(const parallel::Communicator& world, const std::function<ExitCode()>& command) {
-  const auto end_all = [&](const std::exception& error, ExitCode code) {
-    say(fmt::format("error on rank {}: {}", world.rank(), error.what()));
+  const auto end_all = [&](const char* cause, ExitCode code) {
+    say(fmt::format("error on rank {}: {}", world.rank(), cause));
     world.abort(code);
   };
   try {
@@ -212,24 +233,51 @@ ExitCode guarded(const parallel::Communicator& world, const std::function<ExitCo
     }
     return error.code();
   } catch (const Error& error) {
-    end_all(error, error.code());
+    end_all(error.what(), error.code());
+  } catch (const std::filesystem::filesystem_error& error) {
+    end_all(error.what(), ExitCode::file);
+  } catch (const std::bad_alloc&) {
+    end_all(
+        "the memory has run out; raise ulimit -v or the job's memory, or use more machines, then "
+        "run again with --resume",
+        ExitCode::evolution);
   } catch (const std::exception& error) {
-    end_all(error, ExitCode::evolution);
+    end_all(error.what(), ExitCode::evolution);
   }
   return ExitCode::evolution;
 }
 
 int main(int argc, char** argv) {
   std::vector<std::string> arguments(argv + 1, argv + argc);
-  if (!arguments.empty() && arguments.front() == "run") {
-    catch_stop_signals();  // before MPI starts, which takes a while; PETSc leaves these alone
+  const bool can_stop = !arguments.empty() && arguments.front() == "run";
+  // A write past the limit on a file's size then fails like any other.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  std::optional<parallel::Session> session;
+  try {
+    if (can_stop) {
+      catch_stop_signals();
+    }
+    require_room_for_libraries();
+    {
+      // MPI may take long to start, and no rank knows yet whether it is the root.
+      const Watchdog watchdog(false, infinity, {});
+      session.emplace(take_petsc_options(arguments));
+    }
+    if (can_stop) {
+      catch_stop_signals();  // again, since some MPIs take SIGUSR1 for themselves
+    }
+    const auto world = parallel::Communicator::world();
+    const ExitCode code = guarded(world, [&] { return CommandLine(world).execute(arguments); });
+    const ExitCode outcome = guarded(world, [&] {
+      world.on_root([&] { record_exit_code(code); });
+      return code;
+    });
+    session->finish();
+    return static_cast<int>(outcome);
+  } catch (const Error& error) {  // MPI is not running
+    say(fmt::format("error: {}", error.what()));
+    std::_Exit(static_cast<int>(error.code()));
   }
-  static_cast<void>(
-      std::signal(SIGXFSZ, SIG_IGN));  // a write past the size limit then fails like any other
-  const parallel::Session session(take_petsc_options(arguments));
-  static_cast<void>(std::signal(SIGPIPE, SIG_DFL));  // PETSc would report a closed pipe as a crash
-  const auto world = parallel::Communicator::world();
-  return static_cast<int>(guarded(world, [&] { return CommandLine(world).execute(arguments); }));
 }
 
 }  // namespace tartini::cli

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "cli/folder.hpp"
+#include "io/handover.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
 
@@ -16,14 +18,25 @@ void merge(const std::vector<io::Path>& shards, const io::Path& target, bool ove
   }
   const io::Shards found(shards);
   io::Directory directory(target);
-  if (directory.holds_results() && !overwrite) {
-    throw InputError(fmt::format(
-        "{}: this folder holds results; replace them with --overwrite, or choose another with -o",
-        target.string()));
+  const auto require_leave = [&] {
+    require_no_foreign_file(directory);
+    if (is_used(directory) && !overwrite) {
+      throw InputError(fmt::format(
+          "{}: this folder holds results; replace them with --overwrite, or choose another with -o",
+          target.string()));
+    }
+  };
+  require_leave();
+  take_folder(directory);
+  require_leave();  // another job may have ended while this one waited for the lock
+  io::discard_next(directory);
+  directory.next().make();
+  const io::Json summary = found.merge_into(directory.next());
+  io::hand_over(directory, io::Handover::everything);
+  if (summary.contains("failure")) {
+    warn({"the shards end early: " + summary["failure"].get<std::string>()});
   }
-  directory.claim();
-  directory.clear();
-  print_findings(found.merge_into(directory), directory);
+  print_findings(summary, directory);
 }
 
 }  // namespace tartini::cli

@@ -1,5 +1,10 @@
 #include <fmt/format.h>
 
+#include "cli/folder.hpp"
+#include "cli/opening.hpp"
+#include "cli/watchdog.hpp"
+#include "io/handover.hpp"
+#include "parallel/stepper.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/estimate.hpp"
@@ -10,144 +15,126 @@
 namespace tartini::cli {
 namespace {
 
-enum class Start { afresh, from_checkpoint, finished };
+constexpr const char* stopped_in_set_up =
+    "stopped during the set-up, which has changed nothing; run the same command again";
 
-void claim(io::Directory& directory) {
-  if (!directory.claim()) {
-    say(fmt::format(
-        "warning: {} is on a file system without locks; make sure that no other job writes to it",
-        directory.path().string()));
+void record_solver_options(io::Job& job, const Opening& opening) {
+  const std::string options = parallel::solver_options();
+  if (options == job.solver_options) {
+    return;
   }
+  job.solver_options = options;
+  job.notes.push_back(fmt::format(
+      "PETSc's options \"{}\" can change the method{}, and the time step is chosen for the "
+      "classical Runge-Kutta method; {}",
+      options, opening.checkpoint ? ", the checkpoint does not say whether it had them too" : "",
+      parallel::sources_of_options));
 }
 
-InputError occupied(const io::Directory& directory) {
-  return InputError(
-      fmt::format("{}: this folder holds results; continue them with --resume, replace them with "
-                  "--overwrite, or choose another with -o",
-                  directory.path().string()));
-}
-
-void require_same_physics(const io::Settings& settings, const io::Settings& stored,
-                          const io::Path& path) {
-  if (const auto difference = settings.difference(stored)) {
-    throw InputError(
-        fmt::format("{} is of another problem: {} there; a resume may change only time.end and "
-                    "checkpoint.every, "
-                    "so undo the change, or start again with --overwrite",
-                    path.string(), *difference));
-  }
-}
-
-/// Whether the folder holds the finished results of this input.
-bool is_finished(const io::Directory& directory, const io::Settings& settings) {
-  if (!io::file_exists(directory.result())) {
-    return false;
-  }
-  try {
-    const io::StoredResult stored =
-        io::read_result(io::Hdf5File::open(directory.result()), directory.result());
-    require_same_physics(settings, stored.settings, directory.result());
-    const double end = stored.settings["time"].find<double>("end").value_or(0);
-    if (stored.complete && settings["time"].find<double>("end").value_or(end) < end) {
+io::Job open_job(const io::Settings& settings, Opening& opening) {
+  std::optional<io::Checkpoint>& checkpoint = opening.checkpoint;
+  io::Job job =
+      checkpoint ? prepare_job(settings, std::move(checkpoint->job)) : prepare_job(settings);
+  record_solver_options(job, opening);
+  if (checkpoint) {
+    const double reached = job.history.retarded_time(checkpoint->progress.time);
+    if (job.samples() < checkpoint->progress.mark.samples) {
       throw settings["time"].error(
-          "end", fmt::format(
-                     "{} already reaches {:g}; give at least that, or start again with --overwrite",
-                     directory.result().string(), end));
+          "end",
+          fmt::format("the checkpoint is already at u = {:.6g}; give at least that", reached));
     }
-    return stored.complete && settings["time"].find<double>("end").value_or(0) == end &&
-           io::file_exists(directory.summary());
-  } catch (const FileError& error) {
-    say(fmt::format("warning: {}; it will be made again", error.what()));
-    return false;
+    say(fmt::format("resuming from {} at u = {:.6g}", checkpoint->path.string(), reached));
   }
+  return job;
 }
 
-/// What the root decides before anything is written.
-struct Opening {
-  Start start = Start::afresh;
-  io::Job job;
-  io::Progress progress;
-  std::string checkpoint;
-};
-
-Opening open_run(const io::Settings& settings, const RunOptions& options,
-                 io::Directory& directory) {
-  std::optional<io::Checkpoint> checkpoint;
-  if (directory.holds_results()) {
-    if (!options.resume && !options.overwrite) {
-      throw occupied(directory);
+/// Removes what the run is not going to use. That is never a finished result.
+void make_way(io::Directory& directory, const Opening& opening) {
+  if (!opening.is_claimed) {
+    require_no_foreign_file(directory);
+    take_folder(directory);
+    if (is_used(directory)) {
+      throw InputError(fmt::format(
+          "{}: another job has written to this folder during the set-up; run the command again, or "
+          "choose another folder with -o",
+          directory.path().string()));
     }
-    claim(directory);
-    if (options.resume && is_finished(directory, settings)) {
-      say(fmt::format("{} is finished; there is nothing to do", directory.path().string()));
-      return {Start::finished};
+  }
+  if (!opening.checkpoint || !opening.works_in_next) {
+    io::discard_next(directory);
+  }
+  if (opening.checkpoint) {
+    const io::Path newest = io::Directory(opening.checkpoint->path.parent_path()).checkpoint();
+    if (opening.checkpoint->path != newest) {
+      io::remove_file(newest);  // it is damaged, and must not displace the good one
     }
-    std::vector<std::string> remarks;
-    checkpoint = options.resume ? io::find_checkpoint(directory, remarks) : std::nullopt;
-    warn(remarks);
+  } else if (opening.works_in_next) {
+    directory.next().make();
+  } else {
+    directory.clear();
   }
-  if (!checkpoint) {
-    return {Start::afresh, prepare_job(settings)};
-  }
-  require_same_physics(settings, checkpoint->job.settings, checkpoint->path);
-  Opening opening{Start::from_checkpoint, prepare_job(settings, std::move(checkpoint->job)),
-                  checkpoint->progress, checkpoint->path};
-  const double reached = opening.job.history.retarded_time(opening.progress.time);
-  if (opening.job.samples() < opening.progress.mark.samples) {
-    throw settings["time"].error(
-        "end", fmt::format("the checkpoint is already at u = {:.6g}; give at least that", reached));
-  }
-  say(fmt::format("resuming from {} at u = {:.6g}", opening.checkpoint, reached));
-  return opening;
 }
 
 }  // namespace
 
 ExitCode run(const parallel::Communicator& world, const Input& input, const RunOptions& options) {
+  double wall_limit = infinity;
+  world.together(
+      [&] { wall_limit = options.walltime.empty() ? infinity : parse_walltime(options.walltime); });
+  std::optional<Watchdog> watchdog(
+      std::in_place, world.is_root(), wall_limit,
+      Watchdog::Words{"still setting up the background, the plan and the initial data",
+                      stopped_in_set_up});
+  const int ranks_on_node = world.ranks_on_node();
   io::Directory directory(options.directory);
   Opening opening;
-  double wall_limit = infinity;
+  io::Job job;
+  double room = 0;  // on the disk
   world.on_root([&] {
-    wall_limit = options.walltime.empty() ? infinity : parse_walltime(options.walltime);
-    opening = open_run(input.read(), options, directory);
+    const io::Settings settings = input.read();
+    opening = open_folder(directory, settings, options);
+    if (opening.is_finished) {
+      return;
+    }
+    // What the run's own folder holds already will be reused or replaced.
+    room = directory.free_bytes() + directory.next().used_bytes() +
+           (opening.works_in_next ? 0 : directory.used_bytes());
+    require_room_at_a_glance(settings, world.size(), ranks_on_node, room);
+    job = open_job(settings, opening);
   });
-  world.broadcast_value(opening.start);
-  if (opening.start == Start::finished) {
+  world.broadcast_value(opening.is_finished);
+  if (opening.is_finished) {
     return ExitCode::finished;
   }
-  io::Job& job = opening.job;
   share_job(world, job);
   const parallel::Partition partition = parallel::partition(job.plan, world.size());
-  const int ranks_on_node = world.ranks_on_node();
   world.on_root([&] {
-    // What the folder holds already will be reused or replaced.
-    require_room(job, partition, ranks_on_node, directory.free_bytes() + directory.used_bytes());
+    require_room(job, partition, ranks_on_node, room);
     say(fmt::format("{} triple{} on {} rank{}, to u = {:g}", job.plan.triples(),
                     job.plan.triples() == 1 ? "" : "s", world.size(), world.size() == 1 ? "" : "s",
                     job.end()));
   });
 
   Runner runner(world, job, partition, directory);
-  if (opening.start == Start::from_checkpoint) {
-    world.broadcast(opening.checkpoint);
-    world.broadcast_value(opening.progress);
-    runner.restore(opening.checkpoint, opening.progress);
-    world.on_root([&] {
-      if (opening.checkpoint != directory.checkpoint()) {
-        io::remove_file(
-            directory.checkpoint());  // it is damaged, and must not displace the good one
-      }
-    });
-  } else {
-    runner.start();
-    world.on_root([&] {
-      claim(directory);
-      if (directory.holds_results() && !options.resume && !options.overwrite) {
-        throw occupied(directory);  // another job has come and gone since the first look
-      }
-      directory.clear();
-    });
+  if (opening.keeps_results) {
+    runner.keep_results(opening.works_in_next);
   }
+  std::string checkpoint = opening.checkpoint ? opening.checkpoint->path.string() : "";
+  world.broadcast(checkpoint);
+  if (checkpoint.empty()) {
+    runner.start();
+  } else {
+    io::Progress progress = opening.checkpoint ? opening.checkpoint->progress : io::Progress{};
+    world.broadcast_value(progress);
+    runner.restore(checkpoint, progress);
+  }
+  watchdog.reset();
+  // Whoever interrupts --overwrite wants what the folder holds.
+  if (world.any(options.overwrite && stop_was_signalled() ? 1 : 0) != 0) {
+    world.on_root([] { say(stopped_in_set_up); });
+    return ExitCode::stopped;
+  }
+  world.on_root([&] { make_way(directory, opening); });
   return runner.finish(wall_limit);
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "cli/watchdog.hpp"
+#include "io/handover.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"
 
@@ -11,7 +13,13 @@ namespace {
 using linear::Phase;
 
 /// What the ranks agree on after each leg.
-enum Request : unsigned { stop = 1, checkpoint = 2, results = 4 };
+enum Request : unsigned { to_stop = 1, for_checkpoint = 2, for_results = 4, to_watch_steps = 8 };
+
+/// A leg that has taken this many seconds is given up for a stop. One of 100 steps can take as long
+/// if a step takes a hundredth of it.
+constexpr double patience = 1;
+/// A stop renews the results only if their samples are fewer bytes than this.
+constexpr double few_samples = 16e6;
 
 /// The work up to the end of each leg, as a fraction of all.
 std::vector<double> cumulative_work(const io::Job& job) {
@@ -42,11 +50,21 @@ Runner::Runner(const parallel::Communicator& world, io::Job& job,
   }
 }
 
+void Runner::keep_results(bool works_in_next) {
+  keeps_results_ = true;
+  works_in_next_ = works_in_next;
+}
+
+io::Directory Runner::workplace() const {
+  return works_in_next_ ? directory_->next() : io::Directory(directory_->path());
+}
+
 void Runner::start() {
   for (const auto& evolution : evolutions_) {
     evolution->start();
   }
   progress_.phase = job_->history.segments.front().phase;
+  progress_.time = job_->legs.empty() ? 0 : job_->legs.front().begin;
   std::vector<angular::Triple> resonant = world_.gather(evolutions_[0]->system().resonances());
   std::ranges::sort(resonant);
   for (const auto& [hat, bar, daughter] : resonant) {
@@ -69,6 +87,11 @@ void Runner::restore(const io::Path& checkpoint, const io::Progress& progress) {
       break;
     }
     samples += leg.ends_at_sample ? 1 : 0;
+  }
+  for (int level = 0; level < count(evolutions_); ++level) {
+    evolutions_[level]->set_step_number(std::accumulate(
+        legs.begin(), legs.begin() + next_leg_, std::int64_t{0},
+        [&](std::int64_t sum, const parallel::Leg& leg) { return sum + leg.steps.at(level); }));
   }
 }
 
@@ -118,10 +141,36 @@ void Runner::record_sample(double t) {
   });
 }
 
-void Runner::take_leg(const parallel::Leg& leg) {
-  for (int level = 0; level < count(evolutions_); ++level) {
-    evolutions_[level]->advance(leg.phase, leg.begin, leg.end, leg.steps.at(level));
+bool Runner::wants_to_stop(double leg_seconds) const {
+  return stop_was_signalled() ||
+         (world_.is_root() && time_is_up(wall_limit_, 2 * (leg_seconds + checkpoint_seconds_)));
+}
+
+bool Runner::take_steps(const parallel::Leg& leg) {
+  const Stopwatch clock;
+  std::vector<Vector> before;
+  for (const auto& evolution : evolutions_) {
+    evolution->advance(leg.phase, leg.begin, leg.begin, 0);  // onto the grids of the phase
+    before.push_back(steps_are_slow_ ? evolution->state() : Vector());
   }
+  progress_.phase = leg.phase;
+  const auto goes_on = [&] {
+    return !steps_are_slow_ ||
+           world_.any(clock.seconds() > patience && wants_to_stop(0) ? to_stop : 0U) == 0;
+  };
+  for (int level = 0; level < count(evolutions_); ++level) {
+    if (!evolutions_[level]->advance_while(leg.phase, leg.begin, leg.end, leg.steps.at(level),
+                                           goes_on)) {
+      for (int k = 0; k <= level; ++k) {
+        evolutions_[k]->state() = before[k];
+      }
+      return false;
+    }
+  }
+  return true;
+}
+
+void Runner::end_leg(const parallel::Leg& leg) {
   world_.together([&] {
     for (const auto& evolution : evolutions_) {
       require_finite(*evolution, leg.end);
@@ -131,32 +180,49 @@ void Runner::take_leg(const parallel::Leg& leg) {
     record_sample(leg.end);
   }
   progress_.time = leg.end;
-  progress_.phase = leg.phase;
 }
 
 void Runner::save_checkpoint() {
   const Stopwatch clock;
   world_.on_root([&] { progress_.mark = log_->sync(); });
   progress_.wall_seconds = earlier_seconds_ + elapsed_seconds();
-  io::write_checkpoint(world_, *directory_, *job_, *partition_, progress_, evolutions_);
+  io::write_checkpoint(world_, workplace(), *job_, *partition_, progress_, evolutions_);
   checkpoint_seconds_ = clock.seconds();
   since_checkpoint_ = {};
 }
 
-io::Json Runner::save_results(bool complete, const std::string& failure) {
+std::string Runner::farewell() const {
+  return fmt::format("stopped at u = {:.6g} with a checkpoint in {}; run again with --resume",
+                     job_->history.retarded_time(progress_.time), workplace().path().string());
+}
+
+io::Json Runner::save_results(bool is_final, const std::string& failure) {
   const Stopwatch clock;
   io::Json summary;
+  {
+    const Watchdog watchdog(
+        world_.is_root(), wall_limit_,
+        {"still building the results",
+         is_final || failure.empty() ? farewell() : "stopped after a failure: " + failure});
+    world_.on_root([&] {
+      directory_->next().make();
+      summary = io::write_results(directory_->next(), *job_, *log_,
+                                  {is_final && failure.empty(), failure,
+                                   earlier_seconds_ + elapsed_seconds(), world_.size()});
+    });
+  }
   world_.on_root([&] {
-    summary =
-        io::write_results(*directory_, *job_, *log_,
-                          {complete, failure, earlier_seconds_ + elapsed_seconds(), world_.size()});
+    if (is_final || !keeps_results_) {
+      io::hand_over(*directory_, works_in_next_ ? io::Handover::everything : io::Handover::results);
+      keeps_results_ = false;
+    }
   });
   results_seconds_ = clock.seconds();
   since_results_ = {};
   return summary;
 }
 
-bool Runner::advance(double wall_limit) {
+bool Runner::advance() {
   const std::vector<double> work = cumulative_work(*job_);
   const double interval = job_->settings["checkpoint"].real("every");
   std::optional<ProgressMeter> meter;
@@ -166,28 +232,30 @@ bool Runner::advance(double wall_limit) {
   double longest_leg = 0;
   while (next_leg_ < count(job_->legs)) {
     const Stopwatch clock;
-    take_leg(job_->legs[next_leg_]);
+    const parallel::Leg& leg = job_->legs[next_leg_];
+    if (!take_steps(leg)) {
+      return false;
+    }
+    end_leg(leg);
     if (++next_leg_ == count(job_->legs)) {
       break;
     }
-    unsigned request = stop_was_signalled() ? stop : 0U;
+    longest_leg = std::max(longest_leg, clock.seconds());
+    unsigned request = wants_to_stop(longest_leg) ? to_stop : 0U;
     if (meter) {
       meter->update(work[next_leg_], job_->history.retarded_time(progress_.time));
-      longest_leg = std::max(longest_leg, clock.seconds());
-      // The time to stop in: one more leg, a save, and a margin for a save that has not been timed.
-      const double reserve = 2 * (longest_leg + checkpoint_seconds_ + results_seconds_) +
-                             std::min(0.1 * wall_limit, 120.0);
-      request |= elapsed_seconds() + reserve > wall_limit ? stop : 0U;
-      request |= since_checkpoint_.seconds() >= interval ? checkpoint : 0U;
-      request |= since_results_.seconds() >= 50 * results_seconds_ ? results : 0U;
+      request |= 100 * clock.seconds() > patience * leg.steps[0] ? to_watch_steps : 0U;
+      request |= since_checkpoint_.seconds() >= interval ? for_checkpoint : 0U;
+      request |= since_results_.seconds() >= 50 * results_seconds_ ? for_results : 0U;
     }
     request = world_.any(request);
-    if ((request & stop) != 0) {
+    steps_are_slow_ = (request & to_watch_steps) != 0;
+    if ((request & to_stop) != 0) {
       return false;
     }
-    if ((request & checkpoint) != 0) {
+    if ((request & for_checkpoint) != 0) {
       save_checkpoint();
-      if ((request & results) != 0) {
+      if ((request & for_results) != 0) {
         save_results(false, "");
       }
     }
@@ -195,13 +263,29 @@ bool Runner::advance(double wall_limit) {
   return true;
 }
 
+ExitCode Runner::stop() {
+  const double bytes = 1.0 * sizeof(io::Record) * count(job_->plan.columns) *
+                       static_cast<double>(progress_.mark.samples);
+  if (world_.any(world_.is_root() && bytes < few_samples ? for_results : 0U) != 0) {
+    save_results(false, "");
+  }
+  world_.on_root([&] { say(farewell()); });
+  return ExitCode::stopped;
+}
+
 ExitCode Runner::finish(double wall_limit) {
-  world_.on_root(
-      [&] { log_.emplace(directory_->samples(), count(job_->plan.columns), progress_.mark); });
+  wall_limit_ = wall_limit;
+  world_.on_root([&] {
+    log_.emplace(workplace().samples(), count(job_->plan.columns), progress_.mark);
+    if (keeps_results_) {
+      say(fmt::format("{} stays as it is until this run is finished; the results so far go to {}",
+                      directory_->result().string(), directory_->next().path().string()));
+    }
+  });
   std::string failure;
   bool reached_end = false;
   try {
-    reached_end = advance(wall_limit);
+    reached_end = advance();
     save_checkpoint();
   } catch (const parallel::SharedError& error) {
     if (error.code() != ExitCode::evolution) {
@@ -209,24 +293,25 @@ ExitCode Runner::finish(double wall_limit) {
     }
     failure = error.what();
   }
-  if (reached_end && job_->ends_early()) {
-    failure = fmt::format(
-        "{}; the equations do not hold beyond that, and the waveform ends at u = {:.6g}",
-        job_->history.failure, job_->history.retarded_time(progress_.time));
+  for (const auto& evolution : evolutions_) {
+    evolution->view();
   }
-  const io::Json summary = save_results(reached_end && failure.empty(), failure);
+  if (!reached_end && failure.empty()) {
+    return stop();
+  }
+  if (reached_end && job_->ends_early()) {
+    failure = fmt::format("{}; {}, and the waveform ends at u = {:.6g}", job_->history.failure,
+                          io::end_of_the_equations, job_->history.retarded_time(progress_.time));
+  }
+  const io::Json summary = save_results(reached_end, failure);
   world_.on_root([&] {
-    if (reached_end || !failure.empty()) {
-      print_findings(summary, *directory_);
-    } else {
-      say(fmt::format("stopped at u = {:.6g} with a checkpoint in {}; run again with --resume",
-                      job_->history.retarded_time(progress_.time), directory_->path().string()));
-    }
+    print_findings(summary,
+                   keeps_results_ ? directory_->next() : io::Directory(directory_->path()));
   });
   if (!failure.empty()) {
     throw parallel::SharedError(ExitCode::evolution, failure);
   }
-  return reached_end ? ExitCode::finished : ExitCode::stopped;
+  return ExitCode::finished;
 }
 
 }  // namespace tartini::cli

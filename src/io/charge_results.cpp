@@ -29,6 +29,20 @@ Trace charge_trace(const Job& job, const SampleLog::Block& block, int samples, i
   return trace;
 }
 
+/// How many of the first samples lack the spin of the first order. The release that wrote
+/// checkpoints of format 1 recorded an exact zero for it, which a later one may have carried on.
+int samples_without_spin(const Job& job, const SampleLog::Block& block, int samples) {
+  int lacking = 0;
+  for (const parallel::Plan::Parent& parent : job.plan.parents) {
+    const bool may_lack = job.began_in_format < 3 && !job.non_radiative && parent.mode.rotation();
+    while (may_lack && lacking < samples &&
+           block.at(lacking, parent.first_column).fine.strain == 0) {
+      ++lacking;
+    }
+  }
+  return lacking;
+}
+
 /// Writes one charge, and returns its entry in the summary.
 Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
                   const SampleLog::Block& block, int order, const ChargeName& charge) {
@@ -42,6 +56,10 @@ Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
   values << x_minus_iy.real().transpose(), -x_minus_iy.imag().transpose(),
       range.output(along_z.strain).real().transpose();
   values.array() += 0.0;  // no negative zeros
+  if (order == 1 && charge.mode.rotation()) {
+    const SampleRange unknown(job, samples_without_spin(job, block, range.samples));
+    values.leftCols(unknown.outputs()).setConstant(not_a_number);
+  }
 
   const std::string name = fmt::format("/charges/order{}/{}", order, charge.name);
   const bool is_scalar = charge.mode.l == 0;

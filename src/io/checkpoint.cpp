@@ -101,6 +101,7 @@ Checkpoint read_description(const Path& path, const Hdf5File& file) {
   if (format > 2) {
     job.began_in_format = file.attribute<int>("/", "began_in_format");
     job.solver_options = file.text("/", "solver_options");
+    checkpoint.has_solver_options = true;
   }
   if (format > 1) {
     job.non_radiative = file.attribute<bool>("/", "non_radiative");
@@ -169,6 +170,7 @@ void write_checkpoint(const parallel::Communicator& world, const Directory& dire
     file.close();
     File raw(temporary, File::Access::write);
     raw.write(0, std::as_bytes(std::span<const char>(header_for(raw))));
+    raw.sync();
   };
   world.together([&] {
     try {

@@ -1,11 +1,14 @@
 #include "tartini/io/directory.hpp"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <chrono>
+#include <cstring>
 #include <thread>
 
+#include "io/mounts.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/numbers.hpp"
 
@@ -18,13 +21,22 @@ std::array<Path, 6> Directory::own_files() const {
 
 bool Directory::holds_results() const { return std::ranges::any_of(own_files(), file_exists); }
 
-double Directory::free_bytes() const {
+bool Directory::holds_checkpoint() const {
+  return file_exists(checkpoint()) || file_exists(previous_checkpoint());
+}
+
+Path Directory::existing_part() const {
   std::error_code error;
   Path existing = std::filesystem::absolute(path_, error);
   while (!file_exists(existing) && existing.has_relative_path()) {
     existing = existing.parent_path();
   }
-  const auto space = std::filesystem::space(existing, error);
+  return existing;
+}
+
+double Directory::free_bytes() const {
+  std::error_code error;
+  const auto space = std::filesystem::space(existing_part(), error);
   return error ? infinity : static_cast<double>(space.available);
 }
 
@@ -38,19 +50,33 @@ double Directory::used_bytes() const {
   return bytes;
 }
 
-bool Directory::claim() {
-  if (lock_) {
-    return is_locked_;
+void Directory::require_writable() const {
+  // Only a trial knows of quotas, and of servers that distrust root.
+  std::string trial = existing_part() / ".tartini-XXXXXX";
+  if (mkdtemp(trial.data()) == nullptr || rmdir(trial.c_str()) != 0) {
+    const std::string cause = std::strerror(errno);
+    throw FileError(fmt::format("{}: cannot {} this folder: {}; choose another with -o",
+                                path_.string(), file_exists(path_) ? "write to" : "make", cause));
   }
+}
+
+void Directory::make() const {
   if (std::error_code error; !std::filesystem::create_directories(path_, error) && error) {
     throw FileError(fmt::format("{}: cannot make this folder: {}; choose another with -o",
                                 path_.string(), error.message()));
   }
-  File& lock = lock_.emplace(path_ / ".lock", File::Access::write);
+}
+
+bool Directory::claim() {
+  if (lock_) {
+    return is_locked_;
+  }
+  make();
+  File& lock = lock_.emplace(lock_file(), File::Access::write);
   // The ranks of a job that was just killed may take a moment to end.
   for (int attempt = 0; attempt < 30; ++attempt) {
     if (const File::Lock outcome = lock.try_lock(); outcome != File::Lock::held_by_another) {
-      is_locked_ = outcome == File::Lock::taken;
+      is_locked_ = outcome == File::Lock::taken && !locks_on_one_node_only(path_);
       return is_locked_;
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(50));

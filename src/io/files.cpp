@@ -118,22 +118,38 @@ void replace_file(const Path& path, const std::function<void(const Path&)>& writ
     unlink(temporary.c_str());
     throw;
   }
-  if (!keep_as.empty() && file_exists(path) && rename(path.c_str(), keep_as.c_str()) != 0) {
-    throw_file_error(keep_as, "replace it");
+  if (!keep_as.empty()) {
+    move_file(path, keep_as);
   }
-  if (rename(temporary.c_str(), path.c_str()) != 0) {
-    throw_file_error(path, "replace it");
-  }
-  File(path.has_parent_path() ? path.parent_path() : ".", File::Access::read).sync();
+  move_file(temporary, path);
+  sync_folder(path.has_parent_path() ? path.parent_path() : ".");
 }
 
 void replace_text_file(const Path& path, std::string_view text) {
   replace_file(path, [&](const Path& temporary) {
-    File(temporary, File::Access::write).write(0, std::as_bytes(std::span(text)));
+    File file(temporary, File::Access::write);
+    file.write(0, std::as_bytes(std::span(text)));
+    file.sync();  // NFS may report a failure only to the descriptor that wrote
   });
 }
 
-bool file_exists(const Path& path) { return access(path.c_str(), F_OK) == 0; }
+bool file_exists(const Path& path) {
+  if (access(path.c_str(), F_OK) == 0) {
+    return true;
+  }
+  if (errno != ENOENT && errno != ENOTDIR) {
+    throw_file_error(path, "look for it");
+  }
+  return false;
+}
+
+void move_file(const Path& from, const Path& to) {
+  if (file_exists(from) && rename(from.c_str(), to.c_str()) != 0) {
+    throw_file_error(to, "replace it");
+  }
+}
+
+void sync_folder(const Path& path) { File(path, File::Access::read).sync(); }
 
 void remove_file(const Path& path) {
   if (unlink(path.c_str()) != 0 && errno != ENOENT) {

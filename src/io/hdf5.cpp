@@ -92,7 +92,14 @@ Hdf5File Hdf5File::open(const Path& path) {
 void Hdf5File::close() { check(H5Fclose(file_.release())); }
 
 bool Hdf5File::has(const std::string& name) const {
-  return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
+  // HDF5 fails alike for a missing group on the way and for a file that it cannot read.
+  const std::size_t last = name.rfind('/');
+  return (last == 0 || last == std::string::npos || has(name.substr(0, last))) &&
+         check(H5Lexists(file_, name.c_str(), H5P_DEFAULT)) > 0;
+}
+
+bool Hdf5File::has_attribute(const std::string& object, const std::string& name) const {
+  return check(H5Aexists_by_name(file_, object.c_str(), name.c_str(), H5P_DEFAULT)) > 0;
 }
 
 std::vector<std::string> Hdf5File::members(const std::string& group) const {

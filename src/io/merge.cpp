@@ -27,6 +27,10 @@ void include_diagnostics(const Hdf5File& from,
   for (const std::string& name : from.members("/diagnostics")) {
     const auto values = from.read<double>("/diagnostics/" + name);
     std::vector<double>& kept = largest.try_emplace(name, values).first->second;
+    if (kept.size() != values.size()) {
+      throw InputError(
+          "the shards have different samples; run them all with one release, and merge again");
+    }
     std::ranges::transform(kept, values, kept.begin(),
                            [](double a, double b) { return std::max(a, b); });
   }
@@ -61,8 +65,19 @@ Shards::Shards(const std::vector<Path>& folders) {
                                    path.string(), first->result.string(), *difference));
     }
     const int index = settings["survey"].integer("shard");
-    if (!shard.stored.complete) {
-      unusable.push_back(fmt::format("shard {} in {} is unfinished", index, folder.string()));
+    const std::string name = fmt::format("shard {} in {}", index, folder.string());
+    if (!shard.stored.is_final() && shard.stored.summary.contains("failure")) {
+      throw InputError(
+          fmt::format("{} has failed, and would fail again: {}; then run every shard again with "
+                      "--overwrite",
+                      name, shard.stored.summary["failure"].get<std::string>()));
+    }
+    if (!shard.stored.is_final()) {
+      unusable.push_back(name + " is unfinished");
+    } else if (const Directory next = Directory(folder).next(); next.holds_results()) {
+      unusable.push_back(
+          fmt::format("{} is being replaced by an unfinished run, unless you remove {}", name,
+                      next.path().string()));
     } else if (const auto [other, is_new] = shards_.try_emplace(index, shard); !is_new) {
       throw InputError(fmt::format("{} and {} are both shard {}; leave one out",
                                    other->second.result.string(), path.string(), index));
@@ -85,6 +100,23 @@ Shards::Shards(const std::vector<Path>& folders) {
         "missing shards: {} (of 0 to {}){}{}; run them with --shard I/{} --resume, and merge again",
         fmt::join(missing, ", "), expected - 1, unusable.empty() ? "" : "; ",
         fmt::join(unusable, ", "), expected));
+  }
+  const Shard* recorded = nullptr;  // the first that says which options PETSc had
+  for (const auto& [index, shard] : shards_) {
+    const auto refusal = [&, path = shard.result](const Shard& other, const std::string& cause) {
+      return InputError(fmt::format("{} and {} {}; run one of them again with --overwrite",
+                                    path.string(), other.result.string(), cause));
+    };
+    if (shard.stored.summary.at("end") != first->stored.summary.at("end")) {
+      throw refusal(*first, "end at different times");
+    }
+    if (const auto options = shard.stored.solver_options()) {
+      recorded = recorded != nullptr ? recorded : &shard;
+      if (const auto others = recorded->stored.solver_options(); options != others) {
+        throw refusal(*recorded, fmt::format(R"(had different options of PETSc, "{}" and "{}")",
+                                             *options, *others));
+      }
+    }
   }
 }
 

@@ -5,10 +5,11 @@ namespace tartini::io {
 
 void publish(const Directory& directory, const Settings& settings, Json& summary,
              const std::function<void(Hdf5File&)>& fill) {
+  std::string text;
   replace_file(directory.result(), [&](const Path& temporary) {
     Hdf5File file = Hdf5File::create(temporary);
     fill(file);
-    const std::string text = summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+    text = summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
     file.set_attribute("/", "format_version", result_format);
     file.set_text("/", "code_version", std::string(code_version()));
     file.set_text("/", "input", settings.to_toml());
@@ -19,8 +20,18 @@ void publish(const Directory& directory, const Settings& settings, Json& summary
                   "holds Delta^n/n!; G = c = Msun = 1");
     file.set_text("/", "summary", text);
     file.close();
-    replace_text_file(directory.summary(), text);
+    remove_file(directory.summary());  // so that it never stands beside another result
   });
+  replace_text_file(directory.summary(), text);
+}
+
+bool StoredResult::is_final() const {
+  return complete || summary.value("failure", "").find(end_of_the_equations) != std::string::npos;
+}
+
+std::optional<std::string> StoredResult::solver_options() const {
+  const Json::json_pointer entry("/numerics/solver_options");
+  return summary.contains(entry) ? std::optional(summary[entry].get<std::string>()) : std::nullopt;
 }
 
 StoredResult read_result(const Hdf5File& file, const Path& path) {

@@ -13,22 +13,34 @@ class Runner {
   Runner(const parallel::Communicator& world, io::Job& job, const parallel::Partition& partition,
          const io::Directory& directory);
 
+  /// Leaves the folder's results as they are until the new ones are final. With `works_in_next`
+  /// its checkpoints stay too. Only the root need call this.
+  void keep_results(bool works_in_next);
+
   /// Makes the initial data. It writes nothing.
   void start();
   void restore(const io::Path& checkpoint, const io::Progress& progress);
 
   /// Runs to the end, or until a signal or the wall time stops it. Throws SharedError, after it has
-  /// written the results so far, if the evolution fails.
+  /// written the results so far, if the evolution fails. If the stop comes while results are being
+  /// built from a checkpoint, the process may end here, with ExitCode::stopped.
   ExitCode finish(double wall_limit);
 
  private:
   /// Returns whether it reached the end.
-  bool advance(double wall_limit);
-  void take_leg(const parallel::Leg& leg);
+  bool advance();
+  [[nodiscard]] bool wants_to_stop(double leg_seconds) const;
+  /// Returns false if a stop has cut the leg short. The state is then that of its beginning.
+  bool take_steps(const parallel::Leg& leg);
+  void end_leg(const parallel::Leg& leg);
   void require_finite(parallel::Evolution& evolution, double t) const;
   void record_sample(double t);
   void save_checkpoint();
-  io::Json save_results(bool complete, const std::string& failure);
+  io::Json save_results(bool is_final, const std::string& failure);
+  ExitCode stop();
+  [[nodiscard]] std::string farewell() const;
+  /// The folder of the checkpoints and the samples.
+  [[nodiscard]] io::Directory workplace() const;
 
   parallel::Communicator world_;
   io::Job* job_;
@@ -38,7 +50,11 @@ class Runner {
   io::Progress progress_;
   double earlier_seconds_ = 0;
   int next_leg_ = 0;
+  double wall_limit_ = infinity;
+  bool steps_are_slow_ = true;  // then a stop cannot wait for the end of a leg
   // On the root:
+  bool keeps_results_ = false;
+  bool works_in_next_ = false;
   std::optional<io::SampleLog> log_;
   std::vector<int> gathered_columns_;
   double checkpoint_seconds_ = 0;  // how long the last one took

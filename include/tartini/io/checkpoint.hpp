@@ -23,6 +23,7 @@ struct Checkpoint {
   Path path;
   Job job;  ///< without its plan and legs
   Progress progress;
+  bool has_solver_options = false;  ///< formats 1 and 2 do not record them
 };
 
 using Evolutions = std::vector<std::unique_ptr<parallel::Evolution>>;

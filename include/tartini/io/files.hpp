@@ -54,7 +54,12 @@ void replace_text_file(const Path& path, std::string_view text);
 /// The temporary name that replace_file uses.
 Path partial_name(const Path& path);
 
+/// Throws if the file system cannot tell.
 bool file_exists(const Path& path);
+/// These two do nothing if there is no such file.
 void remove_file(const Path& path);
+void move_file(const Path& from, const Path& to);
+/// Returns once the names in a folder are on the disk.
+void sync_folder(const Path& path);
 
 }  // namespace tartini::io

@@ -57,6 +57,7 @@ class Hdf5File {
   void close();
 
   [[nodiscard]] bool has(const std::string& name) const;
+  [[nodiscard]] bool has_attribute(const std::string& object, const std::string& name) const;
   [[nodiscard]] std::vector<std::string> members(const std::string& group) const;
   [[nodiscard]] std::vector<hsize_t> shape(const std::string& name) const;
 

@@ -19,8 +19,12 @@ struct Status {
   int ranks = 1;
 };
 
-/// Builds the results from the samples so far, and returns the summary. result.h5 is renamed into
-/// place last, so a complete one vouches for the other files.
+/// The words by which the failure of a result says that it ends where its background does, as at a
+/// shock. They are part of the format.
+inline constexpr std::string_view end_of_the_equations = "the equations do not hold beyond that";
+
+/// Builds the results from the samples so far, and returns the summary. summary.json is renamed
+/// into place last, and is absent until then, so it vouches for the other files.
 Json write_results(const Directory& directory, const Job& job, const SampleLog& log,
                    const Status& status);
 
@@ -29,6 +33,11 @@ struct StoredResult {
   Settings settings;
   bool complete;
   Json summary;
+
+  /// Whether it is complete, or goes as far as its background lets it.
+  [[nodiscard]] bool is_final() const;
+  /// Nothing for a result of a release that did not record them.
+  [[nodiscard]] std::optional<std::string> solver_options() const;
 };
 StoredResult read_result(const Hdf5File& file, const Path& path);
 

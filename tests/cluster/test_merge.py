@@ -1,0 +1,42 @@
+"""Which shards merge, and what is said of those that do not."""
+
+from support.problems import STATIC, grids, polytrope, problem
+from support.program import Output, assert_identical
+
+AXIAL = {"l_max": 2, "parities": ["axial"]}
+SURVEY = problem(STATIC, AXIAL, 2, grids(10, 12))
+MERGE = ("merge", "part 0", "part 1", "-o", "all")
+
+
+def run_shard(work, survey, shard, *options, code=0):
+    return work.run(survey, "--shard", f"{shard}/2", *options, folder=f"part {shard}", code=code)
+
+
+def test_shards_that_end_at_a_shock_merge(work):
+    kicked = problem(polytrope(radial_velocity=-0.15), AXIAL, 400, grids(10, 12, tolerance=1e-2))
+    for shard in (0, 1):
+        run_shard(work, kicked, shard, code=3)
+    assert "a shock forms" in work.call(*MERGE).stderr
+    merged, whole = Output(work.path / "all"), work.run(kicked, code=3)
+    assert_identical(merged, whole)
+    assert not merged.summary["complete"]
+    assert merged.summary["failure"] == whole.summary["failure"]
+
+
+def test_a_shard_that_failed_is_not_sent_back_to_fail_again(work):
+    unstable = problem(STATIC, AXIAL, 400, grids(24, 40, courant=3, step=1))
+    run_shard(work, unstable, 0, code=3)
+    message = work.call(*MERGE, code=2).stderr
+    assert "numerics.courant" in message
+    assert "--resume" not in message
+
+
+def test_shards_of_different_methods_or_in_replacement_do_not_merge(work):
+    run_shard(work, SURVEY, 0)
+    run_shard(work, SURVEY, 1, "-ts_type", "euler")
+    assert "-ts_type euler" in work.call(*MERGE, code=2).stderr
+    run_shard(work, SURVEY, 1, "--overwrite", "--walltime", "00:00:00.01", code=75)
+    assert "shard 1 in part 1 is being replaced" in work.call(*MERGE, code=2).stderr
+    run_shard(work, SURVEY, 1, "--resume")
+    work.call(*MERGE)
+    assert_identical(Output(work.path / "all"), work.run(SURVEY))
