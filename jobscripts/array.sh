@@ -11,6 +11,7 @@
 ##SBATCH --account=my_account
 ##SBATCH --partition=my_partition
 #SBATCH --ntasks=8
+#SBATCH --mem-per-cpu=1G
 #SBATCH --time=04:00:00
 # ---- Leave these.
 #SBATCH --job-name=tartini-shard
@@ -19,13 +20,22 @@
 # ---- Edit these.
 # module load gcc openmpi petsc hdf5
 tartini=${TARTINI:-tartini}
-export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+most_restarts=100
+# export SLURM_MPI_TYPE=pmix  # only if the site's default does not suit Tartini's MPI
 # ----
 
 shard=${SLURM_ARRAY_TASK_ID:?submit this with --array}
-srun "$tartini" run "${1:?give the input file}" -o "${2:?give the folder}/shard-$shard" \
-  --shard "$shard/${3:?give the number of shards}" --resume "${@:4}"
+
+# srun reports a signal that ends the last tasks in place of exit code 75, so the program notes it.
+note=$(mktemp "$PWD/.tartini-status.XXXXXX") || exit 4
+trap 'rm -f "$note"' EXIT
+srun --kill-on-bad-exit "$tartini" run "${1:?give the input file}" \
+  -o "${2:?give the folder}/shard-$shard" --shard "$shard/${3:?give the number of shards}" \
+  --resume --status-file "$note" "${@:4}"
 status=$?
-# The last task's own job number is the array's, and would requeue every task.
-[ $status = 75 ] && scontrol requeue "${SLURM_ARRAY_JOB_ID}_$shard"
+grep -qx 75 "$note" && status=75
+if [ $status = 75 ] && [ "${SLURM_RESTART_COUNT:-0}" -lt $most_restarts ]; then
+  # The last task's own job number is the array's, and would requeue every task.
+  scontrol requeue "${SLURM_ARRAY_JOB_ID}_$shard"
+fi
 exit $status

@@ -9,6 +9,7 @@
 ##SBATCH --account=my_account
 ##SBATCH --partition=my_partition
 #SBATCH --ntasks=2
+#SBATCH --mem-per-cpu=1G
 #SBATCH --time=01:00:00
 # ---- Leave these.
 #SBATCH --job-name=tartini
@@ -17,7 +18,14 @@
 # ---- Edit these.
 # module load gcc openmpi petsc hdf5
 tartini=${TARTINI:-tartini}
-export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+# export SLURM_MPI_TYPE=pmix  # only if the site's default does not suit Tartini's MPI
 # ----
 
-srun "$tartini" run "${1:?give the input file}" -o "${2:?give the folder}" --resume "${@:3}"
+# srun reports a signal that ends the last tasks in place of exit code 75, so the program notes it.
+note=$(mktemp "$PWD/.tartini-status.XXXXXX") || exit 4
+trap 'rm -f "$note"' EXIT
+srun --kill-on-bad-exit "$tartini" run "${1:?give the input file}" -o "${2:?give the folder}" \
+  --resume --status-file "$note" "${@:3}"
+status=$?
+grep -qx 75 "$note" && status=75
+exit $status

@@ -7,6 +7,7 @@
 ##SBATCH --account=my_account
 ##SBATCH --partition=my_partition
 #SBATCH --ntasks=2
+#SBATCH --mem-per-cpu=1G
 #SBATCH --time=01:00:00
 # ---- Leave these.
 #SBATCH --job-name=tartini-scan
@@ -15,13 +16,22 @@
 # ---- Edit these.
 # module load gcc openmpi petsc hdf5
 tartini=${TARTINI:-tartini}
-export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+most_restarts=100
+# export SLURM_MPI_TYPE=pmix  # only if the site's default does not suit Tartini's MPI
 # ----
 
 task=${SLURM_ARRAY_TASK_ID:?submit this with --array}
 values=("${@:4}")
 setting=${3:?give the key}=${values[task]:?give a value for each task}
-srun "$tartini" run "$1" -o "$2/${setting//\//_}" --set "$setting" --resume
+
+# srun reports a signal that ends the last tasks in place of exit code 75, so the program notes it.
+note=$(mktemp "$PWD/.tartini-status.XXXXXX") || exit 4
+trap 'rm -f "$note"' EXIT
+srun --kill-on-bad-exit "$tartini" run "$1" -o "$2/${setting//\//_}" --set "$setting" \
+  --resume --status-file "$note"
 status=$?
-[ $status = 75 ] && scontrol requeue "${SLURM_ARRAY_JOB_ID}_$task"
+grep -qx 75 "$note" && status=75
+if [ $status = 75 ] && [ "${SLURM_RESTART_COUNT:-0}" -lt $most_restarts ]; then
+  scontrol requeue "${SLURM_ARRAY_JOB_ID}_$task"
+fi
 exit $status

@@ -9,6 +9,7 @@
 ##SBATCH --account=my_account
 ##SBATCH --partition=my_partition
 #SBATCH --ntasks=32
+#SBATCH --mem-per-cpu=1G
 #SBATCH --time=04:00:00
 # ---- Leave these.
 #SBATCH --job-name=tartini-survey
@@ -17,15 +18,22 @@
 # ---- Edit these.
 # module load gcc openmpi petsc hdf5
 tartini=${TARTINI:-tartini}
-export SLURM_MPI_TYPE=${SLURM_MPI_TYPE:-pmix}
+most_restarts=100
+# export SLURM_MPI_TYPE=pmix  # only if the site's default does not suit Tartini's MPI
 # ----
 
-# Slurm's signal may come a minute late, so the program also watches the clock itself.
+# The program also watches the clock itself, in case Slurm's signal does not reach it.
 left=$(squeue -h -j "$SLURM_JOB_ID" -o %L)
 [[ $left == *:* ]] || left=365-00:00:00
 
-srun "$tartini" run "${1:?give the input file}" -o "${2:?give the folder}" \
-  --resume --walltime "$left" "${@:3}"
+# srun reports a signal that ends the last tasks in place of exit code 75, so the program notes it.
+note=$(mktemp "$PWD/.tartini-status.XXXXXX") || exit 4
+trap 'rm -f "$note"' EXIT
+srun --kill-on-bad-exit "$tartini" run "${1:?give the input file}" -o "${2:?give the folder}" \
+  --resume --walltime "$left" --status-file "$note" "${@:3}"
 status=$?
-[ $status = 75 ] && scontrol requeue "$SLURM_JOB_ID"
+grep -qx 75 "$note" && status=75
+if [ $status = 75 ] && [ "${SLURM_RESTART_COUNT:-0}" -lt $most_restarts ]; then
+  scontrol requeue "$SLURM_JOB_ID"
+fi
 exit $status

@@ -33,11 +33,12 @@ SlurmdLogFile={home}/slurmd.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=CR_CPU_Memory
+MpiDefault=pmix
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
-NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 State=UNKNOWN
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000 State=UNKNOWN
 PartitionName=debug Nodes=localhost Default=YES MaxTime=INFINITE State=UP
 """
 
@@ -163,3 +164,14 @@ def test_one_run_and_a_scan_over_stars(work, slurm):
     light, heavy = (Output(folder) for folder in sorted((work.path / "my scan").iterdir()))
     assert_identical(light, Output(work.path / "my run"))
     assert heavy.summary["mass"] > 1.05 * light.summary["mass"]
+
+
+def test_a_script_asks_for_memory_and_stops_tasks_that_mpi_has_not_joined(work, slurm):
+    """Slurm's type `none` joins no tasks. Open MPI then starts each alone, if it is told to."""
+    file = work.write(problem(STATIC, [mode("P", 2)], 5, grids(12, 16)))
+    alone = "--export=ALL,SLURM_MPI_TYPE=none,OMPI_MCA_ess=singleton,OMPI_MCA_schizo=^slurm"
+    job = slurm.submit(work, [alone], "run.sh", file, "my run")
+    assert slurm.finish(job) == ["FAILED"], log(work)
+    assert "srun --mpi=list" in log(work)
+    assert not (work.path / "my run").exists()
+    assert "MinMemoryCPU=1G" in slurm.call("scontrol", "show", "job", job)
