@@ -22,6 +22,9 @@ void check(const Input& input, int ranks, bool as_json) {
   if (job.ends_early()) {
     say(fmt::format("warning: the run will end early, because {}", job.history.failure));
   }
+  if (const std::string burst = io::describe_missed_burst(job); !burst.empty()) {
+    say(burst);
+  }
   const double seconds = wall_seconds(job, partition) + results_seconds(job);
   const double memory = memory_per_rank(job, partition);
   const linear::Resolution& grids = job.resolutions.front();

@@ -113,6 +113,9 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
     say(fmt::format("{} triple{} on {} rank{}, to u = {:g}", job.plan.triples(),
                     job.plan.triples() == 1 ? "" : "s", world.size(), world.size() == 1 ? "" : "s",
                     job.end()));
+    if (const std::string burst = io::describe_missed_burst(job); !burst.empty()) {
+      say(burst);
+    }
   });
 
   Runner runner(world, job, partition, directory);

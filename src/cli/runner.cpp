@@ -64,7 +64,7 @@ void Runner::start() {
     evolution->start();
   }
   progress_.phase = job_->history.segments.front().phase;
-  progress_.time = job_->legs.empty() ? 0 : job_->legs.front().begin;
+  progress_.time = job_->history.start();
   std::vector<angular::Triple> resonant = world_.gather(evolutions_[0]->system().resonances());
   std::ranges::sort(resonant);
   for (const auto& [hat, bar, daughter] : resonant) {

@@ -74,7 +74,8 @@ Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
   const auto at = [&](Eigen::Index k) {
     return is_scalar ? Json(values(2, k)) : Json{values(0, k), values(1, k), values(2, k)};
   };
-  const double radius = job.history.globals(job.history.segments.front().phase, 0).radius;
+  const double radius =
+      job.history.globals(job.history.segments.front().phase, job.history.start()).radius;
   const Diagnostics diagnostics(trace({}), along_z.error().max(across.error()),
                                 std::max(charge_scale(along_z, charge.mode, radius),
                                          charge_scale(across, charge.mode, radius)));
@@ -91,8 +92,9 @@ Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
 
 double write_charges(Hdf5File& file, const Job& job, const SampleRange& range,
                      const SampleLog::Block& block, Json& summary) {
-  const bool has_second_order =
-      job.non_radiative && job.settings["second_order"].get<bool>("enabled");
+  const bool has_second_order = job.non_radiative &&
+                                job.settings["second_order"].get<bool>("enabled") &&
+                                job.end() <= job.history.radial_limit;
   double error = 0;
   for (int order = 1; order <= (has_second_order ? 2 : 1); ++order) {
     for (const ChargeName& charge : charge_names) {

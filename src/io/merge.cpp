@@ -3,14 +3,20 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <set>
+
 #include "tartini/io/survey_table.hpp"
+#include "tartini/io/version.hpp"
 
 namespace tartini::io {
 namespace {
 
 void copy_rows(const Hdf5File& from, Hdf5File& to, std::vector<SurveyRow>& table) {
   std::vector<Complex> values(from.shape("/survey/waveform").at(1));
-  const auto rows = from.read<SurveyRow>("/survey/triples");
+  auto rows = from.read<SurveyRow>("/survey/triples");
+  while (!rows.empty() && rows.back().row >= count(table)) {  // mirror rows that others lack
+    rows.pop_back();
+  }
   for (const SurveyRow& row : rows) {
     table.at(row.row) = row;
   }
@@ -127,12 +133,27 @@ Json Shards::merge_into(const Directory& target) const {
   Json summary = first.stored.summary;
   summary["warnings"] = Json::array();
   summary["wall_seconds"] = 0.0;
+  summary["format_version"] = result_format;
+  summary["code_version"] = code_version();
+  std::set<int> sizes;
+  for (const auto& [index, shard] : shards_) {
+    sizes.insert(shard.stored.summary.at("survey_triples").get<int>());
+    if (const auto options = shard.stored.solver_options()) {
+      summary["numerics"]["solver_options"] = *options;
+    }
+  }
+  summary["survey_triples"] = *sizes.begin();
+  if (sizes.size() > 1) {
+    summary["warnings"].push_back(
+        "some shards began in a release without mirror rows, so these are left out; run those "
+        "shards again with --overwrite to have them");
+  }
   publish(target, settings, summary, [&](Hdf5File& file) {
     const Hdf5File model = Hdf5File::open(first.result);
     for (const char* shared : {"/background", "/waveform", "/survey/parents"}) {
       file.copy_from(model, shared);
     }
-    std::vector<SurveyRow> table(summary.at("survey_triples").get<int>());
+    std::vector<SurveyRow> table(*sizes.begin());
     create_survey_series(file, count(table),
                          static_cast<int>(model.shape("/survey/waveform").at(1)),
                          model.has("/survey/charge"));

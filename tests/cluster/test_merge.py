@@ -1,7 +1,11 @@
 """Which shards merge, and what is said of those that do not."""
 
-from support.problems import STATIC, grids, polytrope, problem
-from support.program import Output, assert_identical
+import json
+
+import h5py
+
+from support.problems import STATIC, eigenmode, grids, polytrope, problem
+from support.program import DATA, Output, assert_identical
 
 AXIAL = {"l_max": 2, "parities": ["axial"]}
 SURVEY = problem(STATIC, AXIAL, 2, grids(10, 12))
@@ -40,3 +44,31 @@ def test_shards_of_different_methods_or_in_replacement_do_not_merge(work):
     run_shard(work, SURVEY, 1, "--resume")
     work.call(*MERGE)
     assert_identical(Output(work.path / "all"), work.run(SURVEY))
+
+
+def test_a_merge_has_the_present_format(work):
+    work.call("merge", *(DATA / "formats/2").glob("shard*"), "-o", "all")
+    with h5py.File(work.path / "all/result.h5") as file:
+        summary = Output(work.path / "all").summary
+        assert summary["format_version"] == file.attrs["format_version"] > 1
+        assert summary["code_version"] == file.attrs["code_version"]
+
+
+def test_mirror_rows_are_left_out_if_a_shard_lacks_them(work):
+    survey = problem(STATIC, {"l_max": 2, "parities": ["polar"], **eigenmode("f")}, 1, grids(10, 12))
+    whole = work.run(survey)
+    sums = [row for row in whole.table() if row["mirror"] == "false"]
+    assert len(sums) < len(whole.table())
+    run_shard(work, survey, 0)
+    # The other shard is cut down to what a release without mirror rows wrote.
+    with h5py.File(run_shard(work, survey, 1).folder / "result.h5", "r+") as file:
+        is_kept = file["survey/triples"]["row"] < len(sums)
+        for name in ("survey/triples", "survey/waveform"):
+            file[name] = file.pop(name)[()][is_kept]
+        summary = json.loads(file.attrs["summary"]) | {"survey_triples": len(sums)}
+        file.attrs["summary"] = json.dumps(summary)
+    assert "without mirror rows" in work.call(*MERGE).stderr
+    merged = Output(work.path / "all")
+    assert merged.table() == sums
+    expected = whole.data["survey/waveform"][: len(sums)]
+    assert merged.data["survey/waveform"].tobytes() == expected.tobytes()
