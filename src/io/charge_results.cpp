@@ -29,6 +29,20 @@ Trace charge_trace(const Job& job, const SampleLog::Block& block, int samples, i
   return trace;
 }
 
+/// How many of the first samples lack the spin of the first order. The release that wrote
+/// checkpoints of format 1 recorded an exact zero for it, which a later one may have carried on.
+int samples_without_spin(const Job& job, const SampleLog::Block& block, int samples) {
+  int lacking = 0;
+  for (const parallel::Plan::Parent& parent : job.plan.parents) {
+    const bool may_lack = job.began_in_format < 3 && !job.non_radiative && parent.mode.rotation();
+    while (may_lack && lacking < samples &&
+           block.at(lacking, parent.first_column).fine.strain == 0) {
+      ++lacking;
+    }
+  }
+  return lacking;
+}
+
 /// Writes one charge, and returns its entry in the summary.
 Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
                   const SampleLog::Block& block, int order, const ChargeName& charge) {
@@ -42,6 +56,10 @@ Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
   values << x_minus_iy.real().transpose(), -x_minus_iy.imag().transpose(),
       range.output(along_z.strain).real().transpose();
   values.array() += 0.0;  // no negative zeros
+  if (order == 1 && charge.mode.rotation()) {
+    const SampleRange unknown(job, samples_without_spin(job, block, range.samples));
+    values.leftCols(unknown.outputs()).setConstant(not_a_number);
+  }
 
   const std::string name = fmt::format("/charges/order{}/{}", order, charge.name);
   const bool is_scalar = charge.mode.l == 0;
@@ -56,7 +74,8 @@ Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
   const auto at = [&](Eigen::Index k) {
     return is_scalar ? Json(values(2, k)) : Json{values(0, k), values(1, k), values(2, k)};
   };
-  const double radius = job.history.globals(job.history.segments.front().phase, 0).radius;
+  const double radius =
+      job.history.globals(job.history.segments.front().phase, job.history.start()).radius;
   const Diagnostics diagnostics(trace({}), along_z.error().max(across.error()),
                                 std::max(charge_scale(along_z, charge.mode, radius),
                                          charge_scale(across, charge.mode, radius)));
@@ -73,8 +92,9 @@ Json write_charge(Hdf5File& file, const Job& job, const SampleRange& range,
 
 double write_charges(Hdf5File& file, const Job& job, const SampleRange& range,
                      const SampleLog::Block& block, Json& summary) {
-  const bool has_second_order =
-      job.non_radiative && job.settings["second_order"].get<bool>("enabled");
+  const bool has_second_order = job.non_radiative &&
+                                job.settings["second_order"].get<bool>("enabled") &&
+                                job.end() <= job.history.radial_limit;
   double error = 0;
   for (int order = 1; order <= (has_second_order ? 2 : 1); ++order) {
     for (const ChargeName& charge : charge_names) {

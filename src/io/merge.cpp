@@ -3,14 +3,20 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <set>
+
 #include "tartini/io/survey_table.hpp"
+#include "tartini/io/version.hpp"
 
 namespace tartini::io {
 namespace {
 
 void copy_rows(const Hdf5File& from, Hdf5File& to, std::vector<SurveyRow>& table) {
   std::vector<Complex> values(from.shape("/survey/waveform").at(1));
-  const auto rows = from.read<SurveyRow>("/survey/triples");
+  auto rows = from.read<SurveyRow>("/survey/triples");
+  while (!rows.empty() && rows.back().row >= count(table)) {  // mirror rows that others lack
+    rows.pop_back();
+  }
   for (const SurveyRow& row : rows) {
     table.at(row.row) = row;
   }
@@ -27,6 +33,10 @@ void include_diagnostics(const Hdf5File& from,
   for (const std::string& name : from.members("/diagnostics")) {
     const auto values = from.read<double>("/diagnostics/" + name);
     std::vector<double>& kept = largest.try_emplace(name, values).first->second;
+    if (kept.size() != values.size()) {
+      throw InputError(
+          "the shards have different samples; run them all with one release, and merge again");
+    }
     std::ranges::transform(kept, values, kept.begin(),
                            [](double a, double b) { return std::max(a, b); });
   }
@@ -61,8 +71,19 @@ Shards::Shards(const std::vector<Path>& folders) {
                                    path.string(), first->result.string(), *difference));
     }
     const int index = settings["survey"].integer("shard");
-    if (!shard.stored.complete) {
-      unusable.push_back(fmt::format("shard {} in {} is unfinished", index, folder.string()));
+    const std::string name = fmt::format("shard {} in {}", index, folder.string());
+    if (!shard.stored.is_final() && shard.stored.summary.contains("failure")) {
+      throw InputError(
+          fmt::format("{} has failed, and would fail again: {}; then run every shard again with "
+                      "--overwrite",
+                      name, shard.stored.summary["failure"].get<std::string>()));
+    }
+    if (!shard.stored.is_final()) {
+      unusable.push_back(name + " is unfinished");
+    } else if (const Directory next = Directory(folder).next(); next.holds_results()) {
+      unusable.push_back(
+          fmt::format("{} is being replaced by an unfinished run, unless you remove {}", name,
+                      next.path().string()));
     } else if (const auto [other, is_new] = shards_.try_emplace(index, shard); !is_new) {
       throw InputError(fmt::format("{} and {} are both shard {}; leave one out",
                                    other->second.result.string(), path.string(), index));
@@ -86,6 +107,23 @@ Shards::Shards(const std::vector<Path>& folders) {
         fmt::join(missing, ", "), expected - 1, unusable.empty() ? "" : "; ",
         fmt::join(unusable, ", "), expected));
   }
+  const Shard* recorded = nullptr;  // the first that says which options PETSc had
+  for (const auto& [index, shard] : shards_) {
+    const auto refusal = [&, path = shard.result](const Shard& other, const std::string& cause) {
+      return InputError(fmt::format("{} and {} {}; run one of them again with --overwrite",
+                                    path.string(), other.result.string(), cause));
+    };
+    if (shard.stored.summary.at("end") != first->stored.summary.at("end")) {
+      throw refusal(*first, "end at different times");
+    }
+    if (const auto options = shard.stored.solver_options()) {
+      recorded = recorded != nullptr ? recorded : &shard;
+      if (const auto others = recorded->stored.solver_options(); options != others) {
+        throw refusal(*recorded, fmt::format(R"(had different options of PETSc, "{}" and "{}")",
+                                             *options, *others));
+      }
+    }
+  }
 }
 
 Json Shards::merge_into(const Directory& target) const {
@@ -95,12 +133,27 @@ Json Shards::merge_into(const Directory& target) const {
   Json summary = first.stored.summary;
   summary["warnings"] = Json::array();
   summary["wall_seconds"] = 0.0;
+  summary["format_version"] = result_format;
+  summary["code_version"] = code_version();
+  std::set<int> sizes;
+  for (const auto& [index, shard] : shards_) {
+    sizes.insert(shard.stored.summary.at("survey_triples").get<int>());
+    if (const auto options = shard.stored.solver_options()) {
+      summary["numerics"]["solver_options"] = *options;
+    }
+  }
+  summary["survey_triples"] = *sizes.begin();
+  if (sizes.size() > 1) {
+    summary["warnings"].push_back(
+        "some shards began in a release without mirror rows, so these are left out; run those "
+        "shards again with --overwrite to have them");
+  }
   publish(target, settings, summary, [&](Hdf5File& file) {
     const Hdf5File model = Hdf5File::open(first.result);
     for (const char* shared : {"/background", "/waveform", "/survey/parents"}) {
       file.copy_from(model, shared);
     }
-    std::vector<SurveyRow> table(summary.at("survey_triples").get<int>());
+    std::vector<SurveyRow> table(*sizes.begin());
     create_survey_series(file, count(table),
                          static_cast<int>(model.shape("/survey/waveform").at(1)),
                          model.has("/survey/charge"));
