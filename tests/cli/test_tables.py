@@ -91,11 +91,19 @@ def test_a_damaged_table_is_refused_with_its_line(work):
     assert "my table:301: the table is damaged" in refusal(work, tabulated(repair=True))
 
 
-def test_a_table_is_not_extrapolated(work):
+def test_a_table_is_not_extrapolated_to_set_a_star_up_or_past_a_transition(work):
     write_table(work.path, "rns", *polytrope_rows(highest=4.5e-3))
     assert "never extrapolated" in refusal(work, tabulated(density=5e-3))
-    falling = tabulated(density=4e-3)
+    falling = tabulated(density=5e-3)
     falling["star"]["radial_velocity"] = -0.02
+    assert "never extrapolated" in refusal(work, falling)
+
+    n, rho, p = polytrope_rows()
+    jump = np.searchsorted(n, 4.5e-3)
+    rho[jump:] += 2e-3
+    p[jump] = p[jump - 1]
+    write_table(work.path, "lal", n, rho, p)
+    falling["star"]["central_density"] = 4e-3
     run = work.run(
         problem(falling, [mode("A", 2)], 50, grids(12, 16, tolerance=1e-3), second_order=False),
         code=3,

@@ -44,7 +44,7 @@ def test_a_row_times_its_coefficient_is_the_direct_run(work, hat, bar):
 def test_rows_give_the_frequency_and_energy_of_a_known_tone(work):
     survey = {"l_max": 2, "parities": ["polar"], **eigenmode("f")}
     run = work.run(problem(STATIC, survey, 300, grids(14, 22, estimate_error=True), every=2))
-    for row in run.table()[::2]:  # l = 3 is zero by symmetry
+    for row in run.table()[:3:2]:  # l = 3 is zero by symmetry, and the mirror rows follow
         omega = 2 * 0.0488435
         assert float(row["frequency"]) == pytest.approx(omega, rel=1e-3)
         expected = 300 * (omega * float(row["peak"])) ** 2 / (16 * np.pi)
@@ -61,11 +61,11 @@ def test_a_strain_below_rounding_is_flagged_and_has_no_value(work):
         **eigenmode("f"),
     }
     run = work.run(problem(STATIC, survey, 5))
-    assert [(row["flag"], row["peak"]) for row in run.table()[::2]] == [
+    assert [(row["flag"], row["peak"]) for row in run.table()[:3:2]] == [
         ("below_rounding", "nan")
     ] * 2
-    assert np.all(np.isnan(run.data["survey/waveform"][::2]))
-    assert run.summary["flagged"] == 2
+    assert np.all(np.isnan(run.data["survey/waveform"][:3:2]))
+    assert run.summary["flagged"] == 5  # with the three mirror rows
 
 
 def test_shards_merge_into_the_whole_survey(work):

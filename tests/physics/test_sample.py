@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.analysis import harmonic
-from support.curvature import rings
+from support.curvature import STEPS, rings, violations
 from support.problems import (
     BLACK_HOLE,
     PULSATING,
@@ -23,18 +23,6 @@ from support.problems import (
 from support.program import PROGRAM, TOP, Workspace
 
 FAST_COLLAPSE = polytrope(8e-3, radial_velocity=-0.02)
-
-
-STEPS = (0.1, 0.004, 0.015)
-
-
-def violations(ring, lowest_m=0):
-    """G - 8 pi T over the curvature, by order. At order 2, a lower |m| may be left out."""
-    riemann, residual = ring.curvature()
-    residual = list(residual)
-    if lowest_m:
-        residual[2] = np.fft.rfft(residual[2], axis=0)[lowest_m:] * 2 / len(ring.phi)
-    return np.array([abs(residual[order]).max() / abs(riemann[order]).max() for order in range(3)])
 
 
 def worst(work, star, modes, places, numerics, lowest_m=0):

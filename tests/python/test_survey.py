@@ -1,5 +1,7 @@
 """Composing modes from a survey, against direct runs."""
 
+from dataclasses import replace
+
 import h5py
 import numpy as np
 import pytest
@@ -31,8 +33,10 @@ def test_the_coupling_of_an_eigenmode_is_the_direct_run(computed):
     mode = Mode("polar", 2, 2, 1e-3)
     direct = tartini.load_run(computed("hole")).waveform.orders[2]
     assert_same(survey.coupling(mode, mode).orders[2], {(4, 4): direct[4, 4]}, 1e-9)
+    assert_same(survey.compose(mode).orders[2], direct, 1e-9)
+    early = replace(survey, table=survey.table[survey.table["mirror"] == "false"])
     with pytest.raises(tartini.TartiniError, match="complex conjugate"):
-        survey.compose(mode)
+        early.compose(mode)
 
 
 @pytest.mark.parametrize("bar", [Mode("polar", 2, 1, 2j), Mode("axial", 3, 1, 2j)])

@@ -15,6 +15,16 @@ STENCILS = (
     np.array([-1, 9, -45, 0, 45, -9, 1]) / 60,
     np.array([2, -27, 270, -490, 270, -27, 2]) / 180,
 )
+STEPS = (0.1, 0.004, 0.015)  # in t, x and theta
+
+
+def violations(ring, lowest_m=0):
+    """G - 8 pi T over the curvature, by order. At order 2, a lower |m| may be left out."""
+    riemann, residual = ring.curvature()
+    residual = list(residual)
+    if lowest_m:
+        residual[2] = np.fft.rfft(residual[2], axis=0)[lowest_m:] * 2 / len(ring.phi)
+    return np.array([abs(residual[order]).max() / abs(riemann[order]).max() for order in range(3)])
 
 
 def rings(work, problem, places, steps, azimuths=9):

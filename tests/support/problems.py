@@ -58,6 +58,18 @@ def problem(background, content, end, numerics=None, *, second_order=True, every
     }
 
 
+def from_equilibrium(*arguments, **more):
+    """As `problem`."""
+    content = problem(*arguments, **more)
+    content["second_order"]["initial"] = "equilibrium"
+    return content
+
+
+def along_mode(amplitude, name="F"):
+    """The keys of a push."""
+    return {"radial_mode": name, "radial_amplitude": amplitude}
+
+
 def frequency(stored):
     return complex(stored["re"], stored["im"])
 
