@@ -25,9 +25,9 @@ void record_solver_options(io::Job& job, const Opening& opening) {
   }
   job.solver_options = options;
   job.notes.push_back(fmt::format(
-      "PETSc's options \"{}\" can change the method{}, and the time step is chosen for the "
-      "classical Runge-Kutta method; {}",
-      options, opening.checkpoint ? ", the checkpoint does not say whether it had them too" : "",
+      "PETSc's options \"{}\" can change the method that the time step was chosen for{}; {}",
+      options,
+      opening.checkpoint ? ", and the checkpoint does not say whether it had them too" : "",
       parallel::sources_of_options));
 }
 

@@ -42,7 +42,7 @@ void Evolution::adopt(std::unique_ptr<System> system, Vector state) {
   check_petsc(TSSetSolution(stepper_, vector_));
   const std::string name = fmt::format("{} + {} nodes", resolution_.interior, resolution_.exterior);
   check_petsc(PetscObjectSetName(reinterpret_cast<PetscObject>(stepper_), name.c_str()));
-  set_up_stepper(stepper_, *system_, stepping_);
+  set_up_stepper(stepper_, *system_, stepping_, plan_->takes_high_order_steps);
 }
 
 void Evolution::set_step_number(std::int64_t steps) {

@@ -70,11 +70,11 @@ bool can_change_a_number(std::string_view name) {
 
 }  // namespace
 
-void set_up_stepper(TS stepper, System& system, Stepping stepping) {
+void set_up_stepper(TS stepper, System& system, Stepping stepping, bool is_high_order) {
   check_petsc(TSRegister(fused_type, create_fused_type));
-  if (stepping == Stepping::plain || options_name_a_method()) {
+  if (is_high_order || stepping == Stepping::plain || options_name_a_method()) {
     check_petsc(TSSetType(stepper, TSRK));
-    check_petsc(TSRKSetType(stepper, TSRK4));
+    check_petsc(TSRKSetType(stepper, is_high_order ? TSRK7VR : TSRK4));
   } else {
     check_petsc(TSSetType(stepper, fused_type));
   }

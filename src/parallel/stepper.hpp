@@ -10,9 +10,10 @@
 namespace tartini::parallel {
 
 /// Makes a TS step the system with fixed steps, by the method that PETSc's options name. If they
-/// name none it is the classical Runge-Kutta method: System::step as the type "fusedrk4", or
-/// PETSc's own for plain stepping. Throws InputError if PETSc rejects the options.
-void set_up_stepper(TS stepper, System& system, Stepping stepping);
+/// name none it is Verner's of order 7, or else the classical Runge-Kutta method: System::step as
+/// the type "fusedrk4", or PETSc's own for plain stepping. Throws InputError if PETSc rejects the
+/// options.
+void set_up_stepper(TS stepper, System& system, Stepping stepping, bool is_high_order);
 
 /// Those of PETSc's options that can change a number, sorted, from the command line, the
 /// environment and files alike. For example "-ts_rk_type 3 -ts_type rk".

@@ -55,7 +55,9 @@ def test_a_merge_has_the_present_format(work):
 
 
 def test_mirror_rows_are_left_out_if_a_shard_lacks_them(work):
-    survey = problem(STATIC, {"l_max": 2, "parities": ["polar"], **eigenmode("f")}, 1, grids(10, 12))
+    survey = problem(
+        STATIC, {"l_max": 2, "parities": ["polar"], **eigenmode("f")}, 1, grids(10, 12)
+    )
     whole = work.run(survey)
     sums = [row for row in whole.table() if row["mirror"] == "false"]
     assert len(sums) < len(whole.table())

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from support.faults import call
-from support.problems import STATIC, dust, grids, mode, problem, rotation
+from support.problems import STATIC, dust, eigenmode, grids, mode, problem, rotation
 from support.program import Output, assert_identical
 
 RUN = problem(STATIC, [mode("A", 2, 1)], 2, grids(10, 12))
@@ -62,3 +62,12 @@ def test_the_forcing_is_a_distributed_vector(work):
     assert all(values(part).any() for part in shared.split("Process [1]", 1))
     assert "Process [1]" in shared
     assert values(shared) == pytest.approx(values(alone), rel=1e-4, abs=1e-9 * values(alone).max())
+
+
+def test_steps_of_high_order_are_those_of_verner(work):
+    ringing = problem(
+        STATIC, [mode("P", 2, 2, **eigenmode("f"))], 1, grids(10, 12, tolerance=1e-10)
+    )
+    run = work.run(ringing, "-ts_view")
+    assert run.summary["numerics"]["order_in_time"] == 7
+    assert "RK type 7vr" in run.process.stdout

@@ -11,7 +11,7 @@ namespace tartini::parallel {
 
 /// Who takes the steps.
 enum class Stepping {
-  fused,  ///< System::step, as the TS type "fusedrk4", unless PETSc's options name a method
+  fused,  ///< System::step, as the TS type "fusedrk4", unless options or the plan name another
   plain,  ///< PETSc's own method, from System::rate, one triple at a time
 };
 
