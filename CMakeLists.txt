@@ -15,6 +15,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 include(tools/cmake/dependencies.cmake)
+include(tools/cmake/versions.cmake)
 
 # Settings for all of the project's own code.
 function(tartini_settings target)

@@ -24,7 +24,8 @@ tartini_settings(tartini-baseline)
 
 # What the tests of the program preload, to make MPI, PETSc or the file system misbehave.
 add_library(tartini-faults MODULE cluster/faults.cpp)
-target_link_libraries(tartini-faults PRIVATE PkgConfig::PETSC MPI::MPI_CXX ${CMAKE_DL_LIBS})
+target_link_libraries(tartini-faults PRIVATE MPI::MPI_CXX ${CMAKE_DL_LIBS})
+target_compile_options(tartini-faults PRIVATE -U_FORTIFY_SOURCE)  # that defines pread itself
 tartini_settings(tartini-faults)
 
 # A program in which one rank fails, for the tests of how a job ends.

@@ -11,6 +11,9 @@
 namespace tartini::parallel {
 namespace {
 
+static_assert(std::is_same_v<PetscScalar, double>,
+              "PETSc must have real scalars in double precision");
+
 constexpr const char* fused_type = "fusedrk4";
 
 PetscErrorCode right_hand_side(TS /*stepper*/, PetscReal t, Vec state, Vec rate, void* system) {

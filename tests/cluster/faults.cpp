@@ -32,7 +32,7 @@ bool strikes(const std::string& call, const std::string& path = "") {
   const std::string rank = variable("FAULT_RANK");
   if ((' ' + variable("FAULT_CALLS") + ' ').find(' ' + call + ' ') == std::string::npos ||
       path.find(variable("FAULT_FILE")) == std::string::npos ||
-      (!rank.empty() && rank != variable("OMPI_COMM_WORLD_RANK"))) {
+      (!rank.empty() && rank != variable("OMPI_COMM_WORLD_RANK") && rank != variable("PMI_RANK"))) {
     return false;
   }
   const std::string action = variable("FAULT_ACTION");
