@@ -79,3 +79,17 @@ def test_psi4_is_left_out_when_the_samples_are_too_far_apart(tmp_path):
     with pytest.warns(tartini.TartiniWarning, match="psi4 is left out.*output_every"):
         written = export.to_kuibit(sparse, tmp_path)
     assert written == list(tmp_path.iterdir()) == [tmp_path / "mp_strain.h5"]
+
+
+def test_a_file_says_what_it_holds_and_which_harmonics_are_only_zeros(tmp_path):
+    files = export.to_sxs(WAVES, tmp_path) + export.to_kuibit(WAVES.select(order=1), tmp_path)
+    quantities = ["r h_lm / M", "= -r M d^2h", "r h_lm against", "= +r d^2h"]
+    for path, quantity in zip(files, quantities, strict=True):
+        with h5py.File(path) as file:
+            assert quantity in file.attrs["quantity"]
+            assert "h_plus - i h_cross" in file.attrs["convention"]
+            assert (file.attrs["origin"], file.attrs["mass"]) == ("Tartini, from packet", MASS)
+            assert list(file.attrs["orders"]) == ([1] if path.name.startswith("mp") else [1, 2])
+            modes = file.get("Extrapolated_N2.dir", file).values()
+            assert sum(mode.attrs["filled_with_zeros"] for mode in modes) == 10
+            assert all(mode.attrs["filled_with_zeros"] != mode[:, 1:].any() for mode in modes)

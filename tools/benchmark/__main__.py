@@ -1,6 +1,7 @@
 """Measures Tartini's speed. Each figure is a ratio of times that are taken in this one run."""
 
 import argparse
+import shutil
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ second_order = {{ enabled = false }}
 time = {{ end = 100.0 }}
 numerics = {{ estimate_error = false, courant = 1.0, step = 0.05 }}
 """
-_SURVEY = TOP / "input/survey.toml"
+_SURVEY = TOP / "input/fluid_survey.toml"
 _TIGHT = "numerics.tolerance=1e-6"
 
 
@@ -36,9 +37,12 @@ class Bench:
         """A run afresh. With `stop` it ends with a checkpoint after its first few steps."""
         launcher = ["mpirun", "-n", ranks] if ranks else []
         options = [f"--set={setting}" for setting in settings]
-        options += ["--walltime", "00:00:00.01"] if stop else []
-        command = [self.build / "tartini", "run", file, "-o", self.folder / "run", "--overwrite"]
-        return timed(*launcher, *command, *options, code=75 if stop else 0)
+        folder = self.folder / "run"
+        shutil.rmtree(folder, ignore_errors=True)
+        command = [self.build / "tartini", "run", file, "-o", folder]
+        return timed(
+            *launcher, *command, *options, stop_on=folder / "samples.bin" if stop else None
+        )
 
 
 def survey(bench: Bench) -> None:
@@ -91,7 +95,7 @@ def storage(bench: Bench) -> None:
     """The cost of a checkpoint with its results, and the memory of the l <= 16 survey."""
     bench.run(_SURVEY, _TIGHT, stop=True)
     again = [bench.build / "tartini", "run", _SURVEY, "-o", bench.folder / "run", "--resume"]
-    cycle = timed(*again, f"--set={_TIGHT}", "--walltime", "00:00:00.01", code=75)
+    cycle = timed(*again, f"--set={_TIGHT}", stop_on=bench.folder / "run/samples.bin")
     print(f"to resume and save again takes {cycle.wall / 600:.2%} of the default interval")
     usage = bench.run(_SURVEY, _TIGHT, "survey.l_max=16", ranks=2, stop=True)
     print(f"the l <= 16 survey starts with {usage.megabytes:.0f} MB on each of 2 ranks")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import time
 from dataclasses import dataclass
@@ -21,14 +22,26 @@ class Usage:
     megabytes: float
 
 
-def timed(*words: object, output: Path | None = None, code: int = 0) -> Usage:
-    """Runs a command, which must end with the given exit code."""
+def _last_change(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.exists() else 0
+
+
+def timed(*words: object, output: Path | None = None, stop_on: Path | None = None) -> Usage:
+    """Runs a command to its end, or stops it with a signal once it has written to `stop_on`."""
+    before = _last_change(stop_on) if stop_on else 0
     start = time.perf_counter()
     with (output or Path(os.devnull)).open("w") as file:
         process = subprocess.Popen(list(map(str, words)), stdout=file, stderr=subprocess.DEVNULL)
+        if stop_on:
+            has_ended = os.WEXITED | os.WNOHANG | os.WNOWAIT
+            while _last_change(stop_on) == before and not os.waitid(
+                os.P_PID, process.pid, has_ended
+            ):
+                time.sleep(0.01)
+            os.kill(process.pid, signal.SIGUSR1)
         _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != code:
+    if process.returncode != (75 if stop_on else 0):
         raise subprocess.CalledProcessError(process.returncode, process.args)
     processor = usage.ru_utime + usage.ru_stime
     return Usage(time.perf_counter() - start, processor, usage.ru_maxrss * 1024 / 1e6)
