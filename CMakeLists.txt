@@ -59,7 +59,7 @@ target_link_libraries(tartini_physics
 tartini_library(engine parallel io cli)
 target_link_libraries(tartini_engine
   PUBLIC tartini_physics PkgConfig::PETSC HDF5::HDF5 MPI::MPI_CXX nlohmann_json::nlohmann_json
-  PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 ZLIB::ZLIB)
+  PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 ZLIB::ZLIB Tartini::iconv Threads::Threads)
 set_source_files_properties(src/io/version.cpp PROPERTIES
   COMPILE_DEFINITIONS TARTINI_VERSION="${PROJECT_VERSION}")
 

@@ -27,6 +27,16 @@ if(NOT TARGET Tartini::lapacke)
   target_link_libraries(Tartini::lapacke INTERFACE LAPACK::LAPACK)
 endif()
 
+# The C library has iconv, but a prefix of conda or Spack may hide its header behind libiconv's.
+if(NOT TARGET Tartini::iconv)
+  find_library(ICONV_LIBRARY iconv HINTS ${PETSC_LIBRARY_DIRS})
+  add_library(Tartini::iconv INTERFACE IMPORTED)
+  if(ICONV_LIBRARY)
+    target_link_libraries(Tartini::iconv INTERFACE "${ICONV_LIBRARY}")
+  endif()
+endif()
+
+find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
