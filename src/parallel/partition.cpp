@@ -152,6 +152,35 @@ Split balance(const std::vector<Job>& jobs, int parts) {
   return best;
 }
 
+/// Many ranks add to one daughter of a run. It goes to the one of them that has least to evolve,
+/// or to another rank if even that one has its share.
+void spread_daughters(const Plan& plan, Partition& partition) {
+  std::map<int, std::set<int>> adders;  // by column
+  for (int k = 0; k < count(plan.couplings); ++k) {
+    for (const Plan::Term& term : plan.couplings[k].terms) {
+      for (const Plan::Target& target : term.targets) {
+        adders[target.column].insert(partition.coupling_rank[k]);
+      }
+    }
+  }
+  // Those with the fewest choices come first.
+  std::vector<std::pair<int, std::set<int>>> daughters(adders.begin(), adders.end());
+  std::ranges::stable_sort(daughters, {}, [](const auto& one) { return one.second.size(); });
+  double share = 0;
+  for (const auto& [column, ranks] : daughters) {
+    share += cost::equations(plan.columns[column].mode) / partition.ranks;
+  }
+  std::vector<double> load(partition.ranks);
+  for (const auto& [column, ranks] : daughters) {
+    int owner = std::ranges::min(ranks, {}, [&](int rank) { return load[rank]; });
+    if (load[owner] >= share) {
+      owner = static_cast<int>(std::ranges::min_element(load) - load.begin());
+    }
+    partition.column_rank[column] = owner;
+    load[owner] += cost::equations(plan.columns[column].mode);
+  }
+}
+
 }  // namespace
 
 std::vector<std::vector<int>> Partition::columns_by_rank() const {
@@ -174,6 +203,9 @@ Partition partition(const Plan& plan, int ranks) {
   auto [coupling_rank, costs] = balance(jobs, ranks);
   Partition result{ranks, coupling_rank, std::vector<int>(plan.columns.size(), -1), costs};
 
+  if (!plan.is_survey) {
+    spread_daughters(plan, result);
+  }
   std::set<std::pair<int, int>> copies;
   const auto claim = [&](int column, int rank) {
     if (result.column_rank[column] < 0) {

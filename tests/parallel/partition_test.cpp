@@ -61,6 +61,19 @@ TEST(Partition, BalancesALargeSurveyOn1024Ranks) {
   }
 }
 
+TEST(Partition, SpreadsTheDaughtersOfARunOverTheRanks) {
+  std::vector<Excitation> excitations;
+  for (int l = 2; l <= 6; ++l) {
+    for (int m = 0; m <= l; ++m) {
+      excitations.push_back({{l, Parity::polar}, m, Complex(1, m)});
+    }
+  }
+  const auto columns = partition(plan_run(excitations, true), 3).columns_by_rank();
+  const auto [fewest, most] =
+      std::ranges::minmax(columns, {}, [](const auto& own) { return count(own); });
+  EXPECT_LT(count(most), 1.5 * count(fewest));
+}
+
 TEST(Partition, GivesEveryColumnAnOwnerWhenRanksOutnumberTriples) {
   const Plan plan = plan_run({{{2, Parity::axial}, 1, 1.0}}, true);
   const Partition parts = partition(plan, 9);
