@@ -6,6 +6,7 @@
 #include "cli/launch.hpp"
 #include "cli/limits.hpp"
 #include "cli/watchdog.hpp"
+#include "parallel/stepper.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"
@@ -99,6 +100,10 @@ class CommandLine {
     });
     if (name == "run") {
       return run(world_, input_, run_);
+    }
+    const std::string options = parallel::solver_options();
+    if (world_.is_root() && !options.empty() && (name == "check" || name == "sample")) {
+      warn({parallel::describe_solver_options(options)});
     }
     world_.on_root(actions_.at(name));
     return ExitCode::finished;

@@ -16,7 +16,8 @@ namespace tartini::cli {
 namespace {
 
 constexpr const char* stopped_in_set_up =
-    "stopped during the set-up, which has changed nothing; run the same command again";
+    "stopped during the set-up, which has changed nothing; run the same command again, with more "
+    "time if it ran out";
 
 void record_solver_options(io::Job& job, const Opening& opening) {
   const std::string options = parallel::solver_options();
@@ -24,11 +25,9 @@ void record_solver_options(io::Job& job, const Opening& opening) {
     return;
   }
   job.solver_options = options;
-  job.notes.push_back(fmt::format(
-      "PETSc's options \"{}\" can change the method that the time step was chosen for{}; {}",
-      options,
-      opening.checkpoint ? ", and the checkpoint does not say whether it had them too" : "",
-      parallel::sources_of_options));
+  job.notes.push_back(
+      parallel::describe_solver_options(options) +
+      (opening.checkpoint ? "; the checkpoint does not say whether it had them" : ""));
 }
 
 io::Job open_job(const io::Settings& settings, Opening& opening) {

@@ -115,4 +115,10 @@ std::string solver_options() {
   return fmt::format("{}", fmt::join(options, " "));
 }
 
+std::string describe_solver_options(const std::string& options) {
+  return fmt::format(
+      R"(PETSc's options "{}" can change the method that the time step was chosen for; {})",
+      options, sources_of_options);
+}
+
 }  // namespace tartini::parallel

@@ -18,6 +18,8 @@ void set_up_stepper(TS stepper, System& system, Stepping stepping, bool is_high_
 /// Those of PETSc's options that can change a number, sorted, from the command line, the
 /// environment and files alike. For example "-ts_rk_type 3 -ts_type rk".
 std::string solver_options();
+/// The warning that they deserve.
+std::string describe_solver_options(const std::string& options);
 
 /// Where a user should look for them.
 inline constexpr const char* sources_of_options =

@@ -106,13 +106,15 @@ int unlink(const char* path) noexcept {
   return access(path, F_OK) == 0 && strikes("unlink", path) ? -1 : call_real("unlink", 0, path);
 }
 
-FILE* fopen64(const char* path, const char* mode) {
+FILE* fopen(const char* path, const char* mode) {
   const std::filesystem::path wanted = path;
   const std::filesystem::path stand_in = variable("FAULT_PROC") / wanted.filename();
   const bool is_replaced = wanted.parent_path() == "/proc/self" && stand_in.is_absolute() &&
                            access(stand_in.c_str(), F_OK) == 0;
-  return call_real("fopen64", stdin, is_replaced ? stand_in.c_str() : path, mode);
+  return call_real("fopen", stdin, is_replaced ? stand_in.c_str() : path, mode);
 }
+
+FILE* fopen64(const char* path, const char* mode) { return fopen(path, mode); }
 
 int MPI_Allreduce(const void* from, void* to, int size, MPI_Datatype type, MPI_Op op,
                   MPI_Comm comm) {

@@ -19,6 +19,8 @@ def test_options_from_any_source_are_recorded_and_checked(work):
     first = work.run(file, folder="out")
     assert first.summary["numerics"]["solver_options"] == "-ts_type euler"
     assert any("-ts_type euler" in warning for warning in first.summary["warnings"])
+    (work.path / "points.csv").write_text("region,t,x,theta,phi\nexterior,1,0.5,1,1\n")
+    assert "-ts_type euler" in work.call("sample", file, "points.csv").stderr
     (work.path / ".petscrc").unlink()
     words = ("run", file, "-o", "out", "--resume")
     assert '"" against "-ts_type euler"' in work.call(*words, code=2).stderr
