@@ -32,13 +32,13 @@ class Evolver {
   Evolver(const Star& star, double tolerance, History& history)
       : star_(star),
         tolerance_(tolerance),
-        target_(std::clamp(star.margin * tolerance, star.start < 0 ? 1e-12 : 1e-11, 1e-7)),
+        target_(std::clamp(star.margin * tolerance, star.start < 0 ? 0 : 1e-11, 1e-7)),
         history_(history),
         equations_(star, Phase::whole, fewest_nodes),
         state_(equations_.initial_state()),
         time_(star.start),
         length_(0.05 * std::sqrt(cube(star.radius) / star.mass)) {
-    while (tail(equations_.spectrum(state_)) > (star.is_static ? 1e-13 : target_) && refine()) {
+    while (tail(equations_.spectrum(state_)) > (star.is_static ? 1e-13 : target()) && refine()) {
     }
   }
 
@@ -82,6 +82,12 @@ class Evolver {
  private:
   [[noreturn]] void fail(const std::string& cause) const {
     throw EvolutionError(fmt::format("at t = {:.6g} {}", time_, cause));
+  }
+
+  /// Rounding grows with the nodes. A target below it would draw the grid to its most nodes, on which
+  /// the evolution is unstable.
+  [[nodiscard]] double target() const {
+    return std::max(target_, 5e-15 * square(equations_.nodes()));
   }
 
   bool refine() {
@@ -169,14 +175,14 @@ class Evolver {
     const State& last = states.back();
     const double in_space = tail(equations_.spectrum(last));
     const double in_time = time_tail(segment);
-    const double allowed = std::max(target_, std::min(in_space, 1e-2 * unresolved));
+    const double allowed = std::max(target(), std::min(in_space, 1e-2 * unresolved));
     const bool overshoots =
         equations_.phase() == Phase::whole && compactness(last).maxCoeff() > excise_above + 0.03;
     if (!segment.fields.allFinite() || in_time > allowed || overshoots) {
       length_ *= 0.6;
       return false;
     }
-    if (in_space > target_ && refine()) {
+    if (in_space > target() && refine()) {
       return false;
     }
     if (in_space > unresolved) {

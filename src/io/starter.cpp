@@ -11,19 +11,21 @@ namespace tartini::io {
 
 std::string starter_input() {
   const std::map<std::string, std::string_view> chosen{{"star.model", R"("tov")"},
-                                                       {"star.central_density", "1.28e-3"},
-                                                       {"eos.type", R"("polytrope")"},
-                                                       {"eos.K", "100.0"},
-                                                       {"eos.gamma", "2.0"},
-                                                       {"mode.parity", R"("polar")"},
-                                                       {"mode.l", "2"},
-                                                       {"mode.m", "2"},
-                                                       {"mode.amplitude", "1e-3"},
-                                                       {"mode.shape", R"("eigenmode")"},
-                                                       {"mode.name", R"("f")"},
-                                                       {"time.end", "400.0"}};
+                                                       {"star.central_density", "4e-3"},
+{"star.radial_mode", R"("F")"},
+{"star.radial_amplitude", "-1e-6"},
+{"eos.type", R"("polytrope")"},
+{"eos.K", "100.0"},
+{"eos.gamma", "2.0"},
+{"mode.parity", R"("axial")"},
+{"mode.l", "1"},
+{"mode.m", "0"},
+{"mode.amplitude", "0.2"},
+{"mode.shape", R"("rotation")"},
+{"second_order.initial", R"("equilibrium")"},
+{"time.end", "480.0"}};
   std::string text =
-      "# The f mode of a neutron star, and the waves of its coupling with itself.\n"
+      "# A rotating neutron star collapses from equilibrium, and radiates at second order.\n"
       "#\n"
       "#   tartini run THIS_FILE -o results\n"
       "#\n"

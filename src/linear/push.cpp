@@ -15,7 +15,7 @@ namespace {
 
 /// The lead, in radii of the star. The pulse rings in the w modes of a neutron star, and falls
 /// below rounding in this time.
-constexpr double lead_in_radii = 14;
+constexpr double lead_in_radii = 20;
 /// A collapse has set in this many growth times after the push would have grown to 1.
 constexpr double growth_margin = 3;
 /// A star is watched for no more than this many free-fall times, if the run ends before.

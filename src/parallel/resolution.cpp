@@ -22,7 +22,7 @@ struct Demand {
 };
 
 /// A lead lays faint couplings bare, and a star that collapses is less smooth than the fits assume.
-double lead_digits(const Plan& plan) { return 0.5 - std::log10(faintness(plan.reach)) / 5; }
+double lead_digits(const Plan& plan) { return 0.5 - std::log10(faintness(plan.reach)) / 6; }
 
 /// The rules for one run.
 class Rules {
@@ -112,7 +112,8 @@ class Rules {
     const double nodes = std::min(22 * std::pow(kink * std::pow(10, digits_), 1 / 4.3), 120.0);
     // The features of a table move through the grid, and the daughters feel their derivatives.
     const double features = history_.rest ? std::clamp(2.0 * (history_.complexity - 12), 0.0, 24.0) : 0;
-    return {std::max(nodes, smooth().interior + features), nodes + plan_.reach / 2.0};
+    const double faint = history_.start() < 0 && plan_.reach > 4 ? 7 : 0;
+    return {std::max(nodes, smooth().interior + features + faint), nodes + plan_.reach / 2.0};
   }
 
   [[nodiscard]] bool has_only_eigenmodes_and_rotation() const {

@@ -126,7 +126,7 @@ double accurate_step(const linear::History& history, const Plan& plan, double to
   return std::pow(0.5 * tolerance, 0.25) / frequency;
 }
 
-double faintness(int reach) { return std::pow(10, -0.5 * std::max(0, reach - 4)); }
+double faintness(int reach) { return std::pow(10, -0.65 * std::max(0, reach - 4)); }
 
 bool wants_high_order(const linear::History& history, const Plan& plan, double tolerance) {
   return plan.starts_at_rest(history) &&

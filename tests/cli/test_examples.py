@@ -12,7 +12,7 @@ IN_THE_MANUAL = {
     for page in sorted((TOP / "docs").glob("*.md"))
     for number, text in enumerate(re.findall(r"```toml\n(.*?)```", page.read_text(), re.DOTALL))
 }
-QUICK = {"ringdown", "rotating_collapse"}
+QUICK = {"neutron_star_collapse", "ringdown", "rotating_collapse"}
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
@@ -39,7 +39,7 @@ def test_the_manual_lists_the_keys_of_the_program(work):
     [
         pytest.param(path, id=path.stem, marks=[] if path.stem in QUICK else pytest.mark.long)
         for path in EXAMPLES
-        if path.stem != "survey"
+        if not path.stem.endswith("survey")
     ],
 )
 def test_the_estimated_error_is_near_the_true_one(work, example):
