@@ -167,9 +167,12 @@ def test_one_run_and_a_scan_over_stars(work, slurm):
 
 
 def test_a_script_asks_for_memory_and_stops_tasks_that_mpi_has_not_joined(work, slurm):
-    """Slurm's type `none` joins no tasks. Open MPI then starts each alone, if it is told to."""
+    """Slurm's type `none` joins no tasks. An MPI that does not notice srun starts each alone."""
     file = work.write(problem(STATIC, [mode("P", 2)], 5, grids(12, 16)))
-    alone = "--export=ALL,SLURM_MPI_TYPE=none,OMPI_MCA_ess=singleton,OMPI_MCA_schizo=^slurm"
+    unaware = work.path / "unaware"
+    unaware.write_text(f'#!/bin/sh\nexec env -u SLURM_STEP_ID -u SLURM_NODELIST "{PROGRAM}" "$@"\n')
+    unaware.chmod(0o755)
+    alone = f"--export=ALL,SLURM_MPI_TYPE=none,TARTINI={unaware}"
     job = slurm.submit(work, [alone], "run.sh", file, "my run")
     assert slurm.finish(job) == ["FAILED"], log(work)
     assert "srun --mpi=list" in log(work)
