@@ -59,12 +59,13 @@ std::optional<Path> Directory::foreign_file() const {
       is_plain_file(samples()) &&
       (has_checkpoint ||
        (was_claimed && File(samples(), File::Access::read).size() % sizeof(Record) == 0));
+  const bool needs_checkpoints = has_checkpoint || (has_run && has_samples);
   const std::array<std::pair<Path, bool>, 6> verdicts{{
       {result(), has_result.value_or(has_run)},
       {summary(), has_summary},
       {survey_table(), was_claimed && opens_with(survey_table(), {"l_hat", "parity_hat"})},
-      {checkpoint(), has_run && is_plain_file(checkpoint())},
-      {previous_checkpoint(), has_run && is_plain_file(previous_checkpoint())},
+      {checkpoint(), needs_checkpoints && is_plain_file(checkpoint())},
+      {previous_checkpoint(), needs_checkpoints && is_plain_file(previous_checkpoint())},
       {samples(), has_samples},
   }};
   for (const auto& [path, is_own] : verdicts) {

@@ -5,7 +5,7 @@
 //   FAULT_FILE    for those of the file system, a part of the path
 //   FAULT_NUMBER  which of the watched calls it strikes, from 1; 0 for every one
 //   FAULT_RANK    the only rank to strike
-//   FAULT_ACTION  fail, fill (the disk), kill, hang or delay
+//   FAULT_ACTION  fail, fill (the disk), kill, interrupt, hang or delay
 //   FAULT_PROC    a folder whose files stand in for those of /proc/self
 
 #include <dlfcn.h>
@@ -44,6 +44,10 @@ bool strikes(const std::string& call, const std::string& path = "") {
   std::fprintf(stderr, "fault: %s %s\n", call.c_str(), path.c_str());
   if (action == "kill") {
     std::raise(SIGKILL);
+  }
+  if (action == "interrupt") {
+    std::raise(SIGINT);
+    return false;
   }
   while (action == "hang") {
     pause();

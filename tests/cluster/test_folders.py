@@ -80,13 +80,15 @@ def test_a_file_of_someone_else_is_not_touched(work, name):
     assert contents(folder) == before
 
 
-def test_nor_is_one_beside_a_run(work):
+@pytest.mark.parametrize("name", ["survey.csv", "checkpoint.h5"])
+def test_nor_is_one_beside_a_run(work, name):
     shard = work.run(SURVEY).folder
     folder = work.run(RUN, folder="out").folder
-    (folder / "survey.csv").write_text("name,answer\n")
+    (folder / "samples.bin").unlink()
+    (folder / name).write_text("name,answer\n")
     before = contents(folder)
     for words in (("run", work.write(RUN)), ("merge", shard)):
-        assert "survey.csv" in work.call(*words, "-o", "out", "--overwrite", code=2).stderr
+        assert name in work.call(*words, "-o", "out", "--overwrite", code=2).stderr
     assert contents(folder) == before
 
 

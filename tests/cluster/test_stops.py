@@ -26,10 +26,8 @@ def test_an_interrupted_set_up_changes_nothing(work, replacement):
     folder = work.run(QUICK, "--walltime", "00:00:00.01", folder="out", code=75).folder
     before = contents(folder)
     words = ("run", work.write(replacement), "-o", "out", "--overwrite")
-    process = start(work, fault("PetscInitialize", "delay"), *words, "--status-file", "status")
-    await_line(process, "fault:")
-    process.send_signal(signal.SIGINT)
-    code, message = finish(process)
+    interrupt = fault("PetscInitialize", "interrupt")
+    code, message = call(work, interrupt, *words, "--status-file", "status")
     assert code == 75
     assert "stopped during the set-up" in message
     assert contents(folder) == before
@@ -93,7 +91,7 @@ def test_a_stop_does_not_wait_for_the_results(work):
 
 def test_a_stop_leaves_large_results_to_the_next_job(work):
     many = [mode("A", l) for l in range(2, 40)]
-    large = problem(STATIC, many, 1e3, grids(10, 12), second_order=False, every=0.002)
+    large = problem(STATIC, many, 100, grids(10, 12), second_order=False, every=0.002)
     process = start(work, {}, "run", work.write(large), "-o", "out")
     samples = work.path / "out/samples.bin"
     wait_until(lambda: samples.exists() and samples.stat().st_size > 17e6)
