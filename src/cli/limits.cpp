@@ -71,7 +71,7 @@ double own_size(std::string_view name) {
 }
 
 MemoryLimit tightest(std::initializer_list<MemoryLimit> limits) {
-  return std::ranges::min(limits, {}, &MemoryLimit::bytes);
+  return *std::ranges::min_element(limits, {}, &MemoryLimit::bytes);
 }
 
 }  // namespace
