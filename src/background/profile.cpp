@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "levels.hpp"
 #include "tartini/background/misner_sharp.hpp"
 #include "tartini/eos/thermal.hpp"
 #include "tartini/support/error.hpp"
@@ -86,10 +87,27 @@ struct Fitter {
 
 }  // namespace
 
+int Levels::inside() const { return static_cast<int>(std::ranges::find(level, 0.0) - level.begin()); }
+
+Levels Levels::head(int rows) const {
+  return {radius.head(rows), level.head(rows), fraction.head(rows),
+          velocity.head(velocity.size() > 0 ? rows : 0)};
+}
+
+Levels levels_of(const StellarModel& model, const eos::BarotropePtr& cold, double thermal_gamma) {
+  const auto [level, fraction] = cold ? thermodynamics(model, *cold, thermal_gamma)
+                                      : std::pair{model.density, Array(0 * model.density)};
+  return {model.radius, level, fraction, model.velocity};
+}
+
 Star profile_star(const StellarModel& model, const eos::BarotropePtr& cold, double thermal_gamma) {
-  const auto [level, fraction] =
-      cold ? thermodynamics(model, *cold, thermal_gamma) : std::pair{model.density, Array()};
-  const auto inside = static_cast<int>(std::ranges::find(level, 0.0) - level.begin());
+  return fitted_star(levels_of(model, cold, thermal_gamma), cold, thermal_gamma).star;
+}
+
+FittedStar fitted_star(const Levels& levels, const eos::BarotropePtr& cold, double thermal_gamma,
+                       bool may_be_static) {
+  const auto& [radius, level, fraction, velocity] = levels;
+  const int inside = levels.inside();
   if (inside < 6 || (level.tail(count(level) - inside) > 0).any()) {
     throw InputError(
         "it needs at least 6 rows inside the star, and no matter outside the first row without "
@@ -98,12 +116,12 @@ Star profile_star(const StellarModel& model, const eos::BarotropePtr& cold, doub
   const bool has_jump = !cold && inside == count(level);
   Star star;
   const double R = star.radius =
-      has_jump ? at_surface(model.radius) : find_surface(model.radius, level, inside);
-  Fitter fit{model.radius.head(inside) / R};
+      has_jump ? at_surface(radius) : find_surface(radius, level, inside);
+  Fitter fit{radius.head(inside) / R};
   const spectral::Series shape =
       fit("density", level, has_jump ? Array(Array::Ones(inside)) : 1 - fit.x.square());
   const spectral::Series speed =
-      model.velocity.size() > 0 ? fit("velocity", model.velocity, fit.x) : spectral::Series{};
+      velocity.size() > 0 ? fit("velocity", velocity, fit.x) : spectral::Series{};
 
   // Of the depth y = 1 - r^2/R^2.
   const auto level_at = [=](double y) {
@@ -150,7 +168,7 @@ Star profile_star(const StellarModel& model, const eos::BarotropePtr& cold, doub
   const MisnerSharp equations(star, Phase::whole, 96);
   const double imbalance =
       equations.largest_acceleration(equations.initial_state()) * square(R) / star.mass;
-  star.is_static = speed.coefficients.empty() && imbalance < equilibrium_below;
+  star.is_static = may_be_static && speed.coefficients.empty() && imbalance < equilibrium_below;
   if (!star.is_static && cold && cold->surface().has_sound) {
     throw InputError(
         "a star whose sound speed is not zero at the surface can only be static; give one in "
@@ -160,7 +178,7 @@ Star profile_star(const StellarModel& model, const eos::BarotropePtr& cold, doub
       fmt::format("the profile is fitted to {:.0e} of its peak, and its largest acceleration is "
                   "{:.0e} of the surface gravity, so it {}",
                   fit.misfit, imbalance, star.is_static ? "is taken to be static" : "moves"));
-  return star;
+  return {star, fit.misfit};
 }
 
 }  // namespace tartini::background

@@ -1,7 +1,5 @@
 #include "tartini/background/tov.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
@@ -10,8 +8,8 @@
 #include <cmath>
 #include <utility>
 
+#include "../eos/interpolated.hpp"
 #include "tartini/support/error.hpp"
-#include "tartini/support/roots.hpp"
 
 namespace tartini::background {
 namespace {
@@ -61,18 +59,14 @@ void advance(const eos::Barotrope& fluid, Unknowns& y, Unknown along, double end
     }
   };
   const double distance = std::abs(end - begin);
+  // The many kinks of an unsmoothed table would make it slow to reach rounding, and pointless.
+  const double tolerance = dynamic_cast<const eos::Interpolated*>(&fluid) != nullptr ? 1e-9 : 4e-15;
   odeint::integrate_adaptive(
-      odeint::make_controlled(1e-300, 4e-15, odeint::runge_kutta_dopri5<Unknowns>()), system, y,
+      odeint::make_controlled(1e-300, tolerance, odeint::runge_kutta_dopri5<Unknowns>()), system, y,
       0.0, distance, 1e-10 * distance, watch);
   y[log_h] -= floor;
   y[along] = end;
 }
-
-double mass_at(const eos::BarotropePtr& fluid, double log_of_log_enthalpy) {
-  return Tov(fluid, std::min(std::exp(log_of_log_enthalpy), fluid->limit())).mass();
-}
-
-constexpr double search_step = 0.25;  // in the logarithm of the central log-enthalpy
 
 }  // namespace
 
@@ -83,50 +77,6 @@ Tov::Tov(eos::BarotropePtr fluid, double central_log_enthalpy)
   radius_ = std::sqrt(y[r_squared]);
   mass_ = y[mass_mean] * cube(radius_);
   baryon_mass_ = y[baryon_mean] * cube(radius_);
-}
-
-Tov Tov::heaviest(const eos::BarotropePtr& fluid) {
-  // Nuclear matter has white dwarfs and a minimum mass below this log-enthalpy.
-  const double last = std::log(fluid->limit());
-  double position = std::min(std::log(0.1), last);
-  double mass = mass_at(fluid, position);
-  while (position < last) {
-    const double next = mass_at(fluid, position + search_step);
-    if (next < mass) {
-      break;
-    }
-    position += search_step;
-    mass = next;
-  }
-  const double best =
-      find_maximum([&](double at) { return mass_at(fluid, at); }, position - 2 * search_step,
-                   std::min(position + search_step, last));
-  return {fluid, std::min(std::exp(best), fluid->limit())};
-}
-
-Tov Tov::with_mass(const eos::BarotropePtr& fluid, double mass) {
-  const Tov top = heaviest(fluid);
-  if (mass > top.mass()) {
-    throw InputError(fmt::format("the largest mass for this equation of state is {:.6f}{}",
-                                 top.mass(),
-                                 top.is_at_limit() ? ", because " + fluid->why_it_ends() : ""));
-  }
-  double upper = std::log(top.central_log_enthalpy());
-  double upper_mass = top.mass();
-  while (true) {
-    const double lower_mass = mass_at(fluid, upper - search_step);
-    if (lower_mass <= mass) {
-      break;
-    }
-    if (lower_mass > upper_mass || upper < std::log(1e-9)) {
-      throw InputError(fmt::format(
-          "the stable stars of this equation of state end near a mass of {:.4g}", upper_mass));
-    }
-    upper -= search_step;
-    upper_mass = lower_mass;
-  }
-  const auto excess = [&](double at) { return mass_at(fluid, at) - mass; };
-  return {fluid, std::exp(find_root(excess, upper - search_step, upper))};
 }
 
 Tov::Structure Tov::at(const Array& r) const {

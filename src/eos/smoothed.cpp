@@ -6,10 +6,8 @@
 #include <cmath>
 #include <optional>
 #include <span>
-// Boost's header calls isnan without a namespace.
-using std::isnan;
-#include <boost/math/interpolators/pchip.hpp>
 
+#include "curve.hpp"
 #include "tartini/spectral/polynomials.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/roots.hpp"
@@ -18,10 +16,9 @@ using std::isnan;
 namespace tartini::eos {
 namespace {
 
-/// The filter's coordinate is sqrt(y) at first. It becomes logarithmic in the core of a heavy star.
+/// The filter's coordinate is sqrt(y / scale) at first. It becomes logarithmic where that passes
+/// this value, in the core of a heavy star.
 constexpr double bend = 0.3;
-double to_position(double y) { return bend * std::asinh(std::sqrt(y) / bend); }
-double from_position(double position) { return square(bend * std::sinh(position / bend)); }
 
 /// The exponent at the surface of a crust. The true one matters only in the top few metres.
 constexpr double crust_exponent = 2;
@@ -35,83 +32,6 @@ std::span<const Table::Row> core_of(const std::vector<Table::Row>& rows) {
   }
   return std::span(rows).subspan(first);
 }
-
-/// The table's own n(y), at many more points than it has rows.
-class Curve {
- public:
-  /// `stiffness` is the adiabatic index below the first row.
-  Curve(std::span<const Table::Row> rows, double stiffness) {
-    const bool is_self_bound = rows[0].rho > 1e14 / units::grams_per_cm3 && stiffness > 8;
-    const double offset = is_self_bound ? 0.1 * rows[0].rho : 0;
-    std::vector<double> log_p;
-    std::vector<double> log_rho;
-    for (const Table::Row& row : rows) {  // a crust may have jumps of the density
-      log_p.push_back(
-          std::max(std::log(row.p + offset), log_p.empty() ? -infinity : log_p.back() + 1e-9));
-      log_rho.push_back(std::log(row.rho));
-    }
-    const boost::math::interpolators::pchip between{std::vector(log_p), std::move(log_rho)};
-    const auto p_at = [&](double at) { return std::exp(at) - offset; };
-    const auto w_at = [&](double at) { return std::exp(between(at)) + p_at(at); };
-    const auto rise = [&](double at) { return std::exp(at) / w_at(at); };
-
-    // Below the first row the fluid is a polytrope, or keeps its density.
-    exponent_ =
-        is_self_bound ? 0 : 1 / ((stiffness > 1.2 && stiffness < 8 ? stiffness : 5.0 / 3) - 1);
-    double log_enthalpy =
-        -std::log1p(-std::min(0.5, (exponent_ + 1) * rows[0].p / (rows[0].rho + rows[0].p)));
-    add(std::max(log_enthalpy, 1e-40), w_at(log_p[0]));
-    const int pieces = 1 + 20000 / count(rows);
-    for (int k = 0; k + 1 < count(rows); ++k) {
-      for (int piece = 0; piece < pieces; ++piece) {
-        const double from = std::lerp(log_p[k], log_p[k + 1], 1.0 * piece / pieces);
-        const double to = std::lerp(log_p[k], log_p[k + 1], (piece + 1.0) / pieces);
-        log_enthalpy += (to - from) * (rise(from) + 4 * rise((from + to) / 2) + rise(to)) / 6;
-        add(log_enthalpy, w_at(to));
-      }
-    }
-  }
-
-  [[nodiscard]] double lowest() const { return std::exp(log_y_.front()); }
-  [[nodiscard]] double highest() const { return std::exp(log_y_.back()); }
-
-  [[nodiscard]] double log_density(double y) const {
-    const double at = std::log(y);
-    if (at <= log_y_.front()) {
-      return log_n_.front() + exponent_ * (at - log_y_.front());
-    }
-    const auto k = std::lower_bound(log_y_.begin() + 1, log_y_.end() - 1, at) - log_y_.begin();
-    return std::lerp(log_n_[k - 1], log_n_[k], (at - log_y_[k - 1]) / (log_y_[k] - log_y_[k - 1]));
-  }
-
-  /// That of the table if it is a polytrope as far as the given y. Otherwise it has a crust.
-  [[nodiscard]] std::optional<double> exponent(double y) const {
-    const auto slope = [&](double at) {
-      return (log_density(at) - log_density(at / 2)) / std::numbers::ln2;
-    };
-    const double first = slope(std::min(y, std::max(1e-3 * y, 2 * lowest())));
-    if (exponent_ == 0) {
-      return 0;
-    }
-    if (std::abs(slope(y) / first - 1) > 0.03 || std::abs(slope(y / 8) / first - 1) > 0.03) {
-      return {};
-    }
-    const double half_integer = std::round(2 * first) / 2;
-    return std::abs(first / half_integer - 1) < 3e-3 ? half_integer : first;
-  }
-
- private:
-  void add(double log_enthalpy, double w) {
-    const double log_y = std::log(std::expm1(log_enthalpy));
-    if (log_y_.empty() || log_y > log_y_.back()) {
-      log_y_.push_back(log_y);
-      log_n_.push_back(std::log(w) - log_enthalpy);
-    }
-  }
-
-  double exponent_;
-  std::vector<double> log_y_, log_n_;
-};
 
 /// An even function, by its values at the midpoints of equal cells.
 struct Cells {
@@ -147,13 +67,17 @@ struct Cells {
 
 }  // namespace
 
-Smoothed::Smoothed(Table table, double width, Envelope envelope, bool continues)
+Smoothed::Smoothed(Table table, double width, Envelope envelope, bool continues, double scale)
     : table_(std::move(table)) {
+  const auto to_position = [=](double y) { return bend * std::asinh(std::sqrt(y / scale) / bend); };
+  const auto from_position = [=](double position) {
+    return scale * square(bend * std::sinh(position / bend));
+  };
   std::span<const Table::Row> rows = table_.rows;
   double stiffness = index_between(rows[0], rows[1]);
   Curve curve(rows, stiffness);
   width = std::min(width, to_position(curve.highest()) / 8);
-  const std::optional<double> own_exponent = curve.exponent(std::min(0.005, curve.highest() / 16));
+  const std::optional<double> own_exponent = curve.surface_exponent(scale);
   exponent_ = own_exponent.value_or(crust_exponent);
   has_crust_ = !own_exponent && envelope == Envelope::own;
   if (envelope == Envelope::replaced || (envelope == Envelope::without_crust && !own_exponent)) {
@@ -165,13 +89,13 @@ Smoothed::Smoothed(Table table, double width, Envelope envelope, bool continues)
         fmt::format("the crust, below {:.2g} g/cm^3, is replaced by a thinner layer with gamma = "
                     "2, since this star would break it with a shock; see eos.crust",
                     rows[0].rho * units::grams_per_cm3));
-  } else if (exponent_ > 0 && curve.lowest() > 1e-3 * std::min(1.0, curve.highest())) {
+  } else if (exponent_ > 0 && curve.lowest() > 1e-3 * std::min(scale, curve.highest())) {
     table_.remarks.push_back(fmt::format(
         "{} starts at {:.3g} g/cm^3; below that it is continued to the surface as a polytrope",
         table_.origin, table_.rows[0].rho * units::grams_per_cm3));
   }
   limit_ = table_limit_ = std::log1p(curve.highest());
-  if (!(limit_ > 1e-7 && limit_ < 20)) {
+  if (!(limit_ > 1e-7 * scale && limit_ < 20)) {
     throw InputError(
         fmt::format("{}: its highest log-enthalpy, {:.3g}, is not that of a star; check the units",
                     table_.origin, limit_));

@@ -5,7 +5,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
+#include "../support/lines.hpp"
+#include "curve.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/numbers.hpp"
 #include "tartini/support/units.hpp"
@@ -40,6 +43,70 @@ std::vector<Row> longest_rise(const std::vector<Row>& rows, double Row::*member)
   return kept;
 }
 
+/// The lines of the rows that are not among those kept, which are in the same order.
+std::vector<int> lines_not_in(const std::vector<Row>& kept, const std::vector<Row>& rows) {
+  std::vector<int> lines;
+  auto next = kept.begin();
+  for (const Row& row : rows) {
+    if (next != kept.end() && next->line == row.line) {
+      ++next;
+    } else {
+      lines.push_back(row.line);
+    }
+  }
+  return lines;
+}
+
+/// The first row that falls so far below an earlier one that it matters which of them is right.
+///
+/// A dip of the pressure leaves the log-enthalpy open by dp / (rho + p), against 0.2 at the centre of
+/// a neutron star. The stars of other tables may be far lighter, so there the dip itself must be
+/// small.
+const Row* first_harmful_dip(const std::vector<Row>& rows) {
+  constexpr double in_log_enthalpy = 1e-3;
+  constexpr double in_pressure = 1e-2;
+  constexpr double in_density = 1e-3;
+  Row peak{0, 0};
+  for (const Row& row : rows) {
+    peak = {std::max(peak.rho, row.rho), std::max(peak.p, row.p)};
+    const double allowed =
+        rows.back().rho > core_density ? in_log_enthalpy * (row.rho + row.p) : in_pressure * peak.p;
+    if (peak.p - row.p > allowed || peak.rho - row.rho > in_density * row.rho) {
+      return &row;
+    }
+  }
+  return nullptr;
+}
+
+/// Drops the rows before the pressure turns positive, but for the surface of self-bound matter.
+void begin_at_surface(Table& table) {
+  std::vector<Row>& rows = table.rows;
+  const auto inside = std::ranges::find_if(rows, [](const Row& row) { return !(row.p <= 0); });
+  if (inside == rows.begin() || inside == rows.end()) {
+    return;
+  }
+  Row surface = inside[-1];
+  surface.rho = std::lerp(surface.rho, inside->rho, surface.p / (surface.p - inside->p));
+  surface.p = 0;
+  // Otherwise it is vacuum, or the iron on top of a crust.
+  const bool is_kept = can_be_self_bound(surface.rho, rows.back().rho);
+  std::vector<int> lines;
+  for (const Row& row : std::span(rows.begin(), inside - (is_kept && inside[-1].p == 0 ? 1 : 0))) {
+    if (row.rho != 0 || row.p != 0) {
+      lines.push_back(row.line);
+    }
+  }
+  if (!lines.empty()) {
+    table.remarks.push_back(fmt::format("{}: the surface is where the pressure turns positive, which "
+                                        "drops {}",
+                                        table.origin, describe_lines(lines)));
+  }
+  rows.erase(rows.begin(), inside);
+  if (is_kept) {
+    rows.insert(rows.begin(), surface);
+  }
+}
+
 void remove_reversals(Table& table, bool repair) {
   const auto first_fall = [&](double of_rho, double of_p) {
     const auto found = std::ranges::adjacent_find(table.rows, [&](const Row& a, const Row& b) {
@@ -56,29 +123,23 @@ void remove_reversals(Table& table, bool repair) {
   if (row == nullptr) {
     return;
   }
-  if (!repair) {
-    throw fault(table, *row,
+  if (const Row* harmful = first_harmful_dip(table.rows); harmful != nullptr && !repair) {
+    throw fault(table, *harmful,
                 fmt::format("the {} falls here; correct the table, or set eos.repair = true to "
                             "drop the rows that do not fit, and log them",
-                            row->p < row[-1].p ? "pressure" : "density"));
+                            harmful->rho >= harmful[-1].rho ? "pressure" : "density"));
   }
   const std::vector<Row> kept = longest_rise(longest_rise(table.rows, &Row::p), &Row::rho);
-  std::vector<int> lines;
-  auto next = kept.begin();
-  for (const Row& own : table.rows) {
-    if (next != kept.end() && next->line == own.line) {
-      ++next;
-    } else {
-      lines.push_back(own.line);
-    }
-  }
+  const std::vector<int> lines = lines_not_in(kept, table.rows);
   if (lines.size() > kept.size() / 4) {
     throw fault(table, *row,
                 "the table is damaged: from here on, more than a fifth of its rows are out of "
                 "order; get a sound copy");
   }
   table.remarks.push_back(
-      fmt::format("{}: eos.repair dropped the lines {}", table.origin, fmt::join(lines, ", ")));
+      repair ? fmt::format("{}: eos.repair dropped the lines {}", table.origin, fmt::join(lines, ", "))
+             : fmt::format("{}: dips that are too small to matter are removed, which drops {}",
+                           table.origin, describe_lines(lines)));
   table.rows = kept;
 }
 
@@ -103,7 +164,7 @@ void cut_at_transition(Table& table) {
           "the density inside a star cannot be evolved",
           table.origin, rows[first].line, rows[first].rho * units::grams_per_cm3,
           rows[last].rho * units::grams_per_cm3);
-      table.remarks.push_back(table.why_it_ends + "; the table is cut off there");
+      table.remarks.push_back(table.why_it_ends + fmt::format("; the table is cut off there, which drops lines {} to {}", rows[first + 1].line, rows.back().line));
       table.ends_at_transition = true;
       rows.resize(first + 1);
       return;
@@ -120,16 +181,14 @@ double index_between(const Row& lower, const Row& upper) {
 
 Table cleaned(Table table, bool repair) {
   std::vector<Row>& rows = table.rows;
-  if (!rows.empty() && rows.front().rho > 10 * rows.back().rho &&
-      rows.front().p > 10 * rows.back().p) {
+  if (!rows.empty() && rows.front().rho > rows.back().rho && rows.front().p > rows.back().p) {
     std::ranges::reverse(rows);
   }
+  const std::vector<Row> given = rows;
   rows.erase(std::unique(rows.begin(), rows.end(),
                          [](const Row& a, const Row& b) { return a.rho == b.rho && a.p == b.p; }),
              rows.end());
-  if (!rows.empty() && rows.front().p == 0 && rows.front().rho < core_density / 2) {
-    rows.erase(rows.begin());  // vacuum, or the iron on top of a crust
-  }
+  begin_at_surface(table);
   for (const Row& row : rows) {
     if (!(row.rho > 1e-60 && row.rho < 1e10 && row.p < 1e4 * row.rho &&
           (row.p > 1e-30 * row.rho || (row.p == 0 && &row == rows.data())))) {
@@ -140,6 +199,7 @@ Table cleaned(Table table, bool repair) {
     }
   }
   remove_reversals(table, repair);
+  table.dropped_lines = lines_not_in(rows, given);
   cut_at_transition(table);
   if (count(rows) < fewest_table_rows) {
     throw InputError(fmt::format("{}:1: the table has only {} usable rows; give at least {}",

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "table_input.hpp"
 #include "tartini/eos/piecewise.hpp"
 #include "tartini/io/eos_table.hpp"
 #include "tartini/io/text.hpp"
@@ -73,6 +74,19 @@ eos::Pieces make_pieces(const Section& section) {
 
 }  // namespace
 
+EosFile cleaned_table(const Section& section) {
+  const auto text = [&](std::string_view key) {
+    return section.find<std::string>(key).value_or("");
+  };
+  if (section.text("type") == "piecewise") {
+    const eos::Table table = eos::tabulate(make_pieces(section));
+    return {"", section.blame("", [&] { return eos::cleaned(table, false); })};
+  }
+  EosFile file = read_eos_table(section.text("file"), text("format"), text("header"));
+  file.table = eos::cleaned(file.table, section.get<bool>("repair"));
+  return file;
+}
+
 std::vector<FluidInput::Treatment> FluidInput::treatments(const Section& section,
                                                           bool crust_may_hold) {
   using enum eos::Smoothed::Envelope;
@@ -96,23 +110,17 @@ FluidInput::FluidInput(const Section& section, bool star_moves)
 
 FluidInput::FluidInput(const Section& section, const Treatment& treatment) {
   const std::string& type = section.text("type");
-  const auto text = [&](std::string_view key) {
-    return section.find<std::string>(key).value_or("");
-  };
-  const auto smooth = [&](const eos::Table& table, bool repair) {
-    return std::make_shared<eos::Smoothed>(
-        eos::cleaned(table, repair), section.find<double>("smoothing").value_or(treatment.smoothing),
-        treatment.envelope, treatment.continues);
-  };
   if (type == "linear") {
     cold = eos::linear(section.real("sound_speed_squared"), section.real("surface_density"));
-  } else if (type == "table") {
-    const EosFile file = read_eos_table(section.text("file"), text("format"), text("header"));
+  } else if (type == "table" || type == "piecewise") {
+    const EosFile file = cleaned_table(section);
     format = file.format;
-    cold = smoothed = smooth(file.table, section.get<bool>("repair"));
-  } else if (type == "piecewise") {
-    const eos::Table table = eos::tabulate(make_pieces(section));
-    cold = smoothed = section.blame("", [&] { return smooth(table, false); });
+    const auto smooth = [&] {
+      return std::make_shared<eos::Smoothed>(
+          file.table, section.find<double>("smoothing").value_or(treatment.smoothing),
+          treatment.envelope, treatment.continues, treatment.scale);
+    };
+    cold = smoothed = type == "table" ? smooth() : section.blame("", smooth);
   } else {
     const double gamma = section.real("gamma");
     cold = (type == "polytrope" ? eos::polytrope : eos::energy_polytrope)(

@@ -48,6 +48,10 @@ void add_star(std::vector<Option>& table) {
     {"star", "radial_amplitude", real, "its displacement of the surface over the radius, at t = 0; negative is inwards", "", "model=tov", "", D::none, {-0.3, 0.3}},
   });
   add_file(table, "star", "model=profile");
+  table.insert(table.end(), {
+    {"star", "header", text, "the names and units of the columns, if the file lacks them or has others", "", "model=profile"},
+    {"star", "static", boolean, "true relaxes the profile to the nearest equilibrium, and false never does; by default only its rounding is relaxed", "", "model=profile"},
+  });
 }
 
 void add_eos(std::vector<Option>& table) {
@@ -67,7 +71,7 @@ void add_eos(std::vector<Option>& table) {
   table.insert(table.end(), {
     {"eos", "format", choice, "the table's format, if it is not to be recognised", "", "type=table", "rns|lorene|compose|lal|columns"},
     {"eos", "header", text, "the names and units of plain columns, if the file lacks them", "", "type=table"},
-    {"eos", "repair", boolean, "whether to drop, and log, rows that make the pressure or the density fall a little", "false", "type=table"},
+    {"eos", "repair", boolean, "whether to drop, and log, rows that make the pressure or the density fall by more than is harmless", "false", "type=table"},
     {"eos", "smoothing", real, "width in sqrt(h - 1) over which the equation of state is smoothed; by default 0.02, or 0.04 if the crust is replaced", "", "type=piecewise|table", "", D::none, {0.002, 0.2}},
     {"eos", "crust", choice, "whether a crust gives way to a layer with gamma = 2; auto does so if a tov star would break it", "\"auto\"", "type=piecewise|table", "auto|keep|replace"},
     {"eos", "gamma1", real, "the adiabatic index, where it differs from that of the equilibrium: a stratified star", "", "", "", D::none, {1, 10, true}},

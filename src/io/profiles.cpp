@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "model_file.hpp"
 #include "tartini/io/delimited.hpp"
 
 namespace tartini::io {
@@ -22,31 +23,7 @@ DelimitedTable read_profiles(const Path& path, const std::vector<std::string_vie
 
 }  // namespace
 
-background::StellarModel read_stellar_model(const Path& path) {
-  constexpr std::string_view radius = "radius|r";
-  constexpr std::string_view density = "density|rest_density|energy_density";
-  const DelimitedTable table = read_profiles(path, {radius, density});
-  // A stellar model often has the last two as well. They follow from the others.
-  table.allow_only(std::to_array<std::string_view>(
-      {radius, density, "velocity", "entropy", "pressure", "mass"}));
-  background::StellarModel model{
-      table.rising_column(radius, Dimension::length), table.column(density, Dimension::density),
-      table.has("energy_density") ? &eos::State::rho : &eos::State::rest_density,
-      table.column("velocity", Dimension::speed), table.column("entropy", Dimension::none)};
-  for (int k = 0; k < count(table.rows()); ++k) {
-    const auto within = [&](const Array& values, double lowest, double highest) {
-      return values.size() == 0 || (values[k] >= lowest && values[k] <= highest);
-    };
-    if (!within(model.density, 0, 1e12) || !within(model.entropy, 0, 1e30) ||
-        !within(model.velocity, -0.9, 0.3)) {
-      throw table.error(
-          table.rows()[k],
-          "a value is outside its range; give a density and an entropy that are not negative and a "
-          "velocity from -0.9 to 0.3, and name any unit in the header, as in density [g/cm^3]");
-    }
-  }
-  return model;
-}
+background::StellarModel read_stellar_model(const Path& path) { return read_model_file(path).model; }
 
 std::string to_profile(const background::Star& star,
                        const std::optional<background::HotFluid>& hot) {

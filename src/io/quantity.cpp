@@ -1,9 +1,11 @@
 #include "tartini/io/quantity.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <array>
 
+#include "compound_unit.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/numbers.hpp"
@@ -81,8 +83,12 @@ double unit_value(std::string_view unit, Dimension dimension) {
   if (names.empty()) {
     throw InputError("this number has no unit; write it alone, without quotes");
   }
-  throw InputError(
-      fmt::format("\"{}\" is not a unit of this quantity; {}", unit, suggestion(unit, names)));
+  if (const std::optional<double> value = compound_unit(unit, dimension)) {
+    return *value;
+  }
+  // The nearest in spelling is no guide: it may differ by many orders of magnitude.
+  throw InputError(fmt::format("\"{}\" is not a unit of this quantity; give one such as {}",
+                               unit.substr(0, 40), fmt::join(names, ", ")));
 }
 
 double parse_quantity(std::string_view text, Dimension dimension) {

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "tartini/io/profiles.hpp"
+#include "profile_input.hpp"
+#include "table_input.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/io/toml_input.hpp"
-#include "tartini/support/units.hpp"
 
 namespace tartini::io {
 namespace {
@@ -75,7 +75,8 @@ background::Star make_tov(const Settings& settings, const FluidInput& fluid, boo
                     [&] { return linear::pushed_star(make, push, with_lead); });
 }
 
-background::Star make_profile(const Settings& settings, const std::optional<FluidInput>& fluid) {
+background::Star make_profile(const Settings& settings, const std::optional<FluidInput>& fluid,
+                              bool mends) {
   const Section& star = settings["star"];
   const Section& matter = settings["eos"];
   if (fluid && (fluid->hot || matter.has("gamma1"))) {
@@ -83,35 +84,22 @@ background::Star make_profile(const Settings& settings, const std::optional<Flui
         fluid->hot ? "thermal_fraction" : "gamma1",
         "it applies only to a tov star; remove it, and give the profile a column entropy");
   }
-  const background::StellarModel model = read_stellar_model(star.text("file"));
-  if (!fluid && model.entropy.size() > 0) {
-    throw star.error("file",
-                     "without [eos] the star is dust, which has no entropy; add that section, or "
-                     "remove the column");
+  background::Star made = star_of_profile(settings, fluid, mends);
+  if (fluid && fluid->smoothed) {
+    star.blame("file", [&] { require_within_table(*fluid->smoothed, made.centre().rest_density); });
   }
-  try {
-    background::Star made = background::profile_star(model, fluid ? fluid->cold : nullptr,
-                                                     fluid ? matter.real("thermal_gamma") : 0);
-    if (fluid && fluid->smoothed) {
-      require_within_table(*fluid->smoothed, made.centre().rest_density);
-    }
-    return made;
-  } catch (const InputError& error) {
-    throw star.error("file", fmt::format("{}: {}", star.text("file"), error.what()));
-  }
+  return made;
 }
 
-void describe_table(const eos::Smoothed& fluid, background::Star& star) {
-  if (fluid.limit() > fluid.table_limit()) {
-    star.table_top = fluid.table().rows.back().rho;
+void describe_table(const Settings& settings, const FluidInput& fluid, const StarRecipe& recipe,
+                    background::Star& star) {
+  const eos::Smoothed& smoothed = *fluid.smoothed;
+  if (smoothed.limit() > smoothed.table_limit()) {
+    star.table_top = smoothed.table().rows.back().rho;
   }
-  std::ranges::copy(fluid.table().remarks, std::back_inserter(star.remarks));
-  if (const auto [largest, rho, in_core] = fluid.departure(star.centre()); largest > 1e-4) {
-    star.remarks.push_back(fmt::format(
-        "smoothing moves the density at equal pressure by up to {:.1e} of the central one, near "
-        "{:.2g} g/cm^3; a lower eos.smoothing moves it less, and needs more nodes",
-        largest, rho * units::grams_per_cm3));
-  }
+  std::ranges::copy(smoothed.table().remarks, std::back_inserter(star.remarks));
+  std::ranges::copy(table_warnings(settings, fluid, recipe.treatment, star),
+                    std::back_inserter(star.remarks));
 }
 
 }  // namespace
@@ -143,9 +131,16 @@ linear::Push read_push(const Section& star) {
 
 std::vector<StarRecipe> star_recipes(const Settings& settings, bool with_lead) {
   const linear::Push push = read_push(settings["star"]);
+  if (const double scale = smoothing_scale(settings); scale < 1) {
+    if (settings["eos"].text("crust") == "replace") {
+      throw settings["eos"].error("crust", "only a neutron star has a crust to replace; remove this key");
+    }
+    const bool may_move = push.size() > 0 || settings["star"].text("model") == "profile";
+    return {{{.continues = may_move, .scale = scale}, with_lead, true}};
+  }
   std::vector<StarRecipe> recipes;
   for (const auto& treatment : FluidInput::treatments(settings["eos"], push.size() < linear::Push::tiny)) {
-    recipes.push_back({treatment, with_lead});
+    recipes.push_back({treatment, with_lead, true});
   }
   if (push.size() == 0) {  // a profile has its own envelope, and may move
     recipes.resize(1);
@@ -175,9 +170,9 @@ background::Star make_star(const Settings& settings, const StarRecipe& recipe) {
                            ? std::make_optional<FluidInput>(settings["eos"], recipe.treatment)
                            : std::nullopt;
     background::Star made =
-        fluid && model == "tov" ? make_tov(settings, *fluid, recipe.with_lead) : make_profile(settings, fluid);
+        fluid && model == "tov" ? make_tov(settings, *fluid, recipe.with_lead) : make_profile(settings, fluid, recipe.mends_profile);
     if (fluid && fluid->smoothed) {
-      describe_table(*fluid->smoothed, made);
+      describe_table(settings, *fluid, recipe, made);
     }
     return made;
   }

@@ -28,8 +28,9 @@ class Smoothed final : public Barotrope {
 
   /// The table must be cleaned. `width` is that of the filter's Gaussian. With `continues` the
   /// fluid goes on past the last row, as eos::continued has it, unless the table ends at a phase
-  /// transition. Throws InputError.
-  Smoothed(Table table, double width, Envelope envelope, bool continues);
+  /// transition. The filter measures y in units of `scale`, which is 1 for a neutron star and far
+  /// less for a white dwarf. Throws InputError.
+  Smoothed(Table table, double width, Envelope envelope, bool continues, double scale = 1);
   Smoothed(Table table, double width, bool replace_crust = false)
       : Smoothed(std::move(table), width, replace_crust ? Envelope::without_crust : Envelope::own,
                  false) {}

@@ -20,6 +20,8 @@ struct Table {
   std::vector<std::string> remarks;
   /// Whether it was cut off at a phase transition, past which nothing can be continued.
   bool ends_at_transition = false;
+  /// The lines of all rows that cleaning has removed, including those that repeat another.
+  std::vector<int> dropped_lines;
 };
 
 /// d(ln p)/d(ln rho)
@@ -27,9 +29,9 @@ double index_between(const Table::Row& lower, const Table::Row& upper);
 
 inline constexpr int fewest_table_rows = 4;
 
-/// The table with rows that rise. Repeated rows and a leading zero are dropped, and it is cut at a
-/// first-order phase transition. Throws InputError, with the line, if it is damaged, or if it has
-/// small reversals and `repair` is false.
+/// The table with rows that rise. Repeated rows, rows outside the surface and harmless dips are
+/// dropped, and it is cut at a first-order phase transition. Throws InputError, with the line, if it
+/// is damaged, or if it has a larger reversal and `repair` is false.
 Table cleaned(Table table, bool repair);
 
 /// The rows of a cleaned table, followed by as many more as a collapse can need. These keep the

@@ -13,6 +13,7 @@ struct FluidInput {
     eos::Smoothed::Envelope envelope = eos::Smoothed::Envelope::own;
     double smoothing = 0.02;  ///< unless the input gives it
     bool continues = false;
+    double scale = 1;  ///< see eos::Smoothed; io::star_recipes suits it to the star
   };
   /// The treatments that [eos] allows for a star that moves, the most faithful first. Only the
   /// first has the table's own crust, and it is left out unless `crust_may_hold`.

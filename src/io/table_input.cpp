@@ -1,0 +1,154 @@
+#include "table_input.hpp"
+
+#include <fmt/format.h>
+
+#include "../eos/interpolated.hpp"
+#include "model_file.hpp"
+
+namespace tartini::io {
+namespace {
+
+using background::Tov;
+using RawFluid = std::shared_ptr<const eos::Interpolated>;
+
+/// A mass or a radius that changes by less is within what the codes that users compare with differ by.
+constexpr double noticeable_change = 5e-3;
+
+bool is_tabulated(const Section& matter) {
+  return matter.is_given && (matter.text("type") == "table" || matter.text("type") == "piecewise");
+}
+
+/// The log-enthalpy at which a member has a value, or the nearer end of the fluid.
+double nearest_level(const eos::Barotrope& fluid, double eos::State::*member, double value) {
+  constexpr double lowest = 1e-20;
+  return value >= fluid.at(fluid.limit()).*member ? fluid.limit()
+         : value > fluid.at(lowest).*member       ? fluid.solve(member, value)
+                                                  : lowest;
+}
+
+/// The central log-enthalpy of the unsmoothed star that a key of [star] chooses, if there is one.
+std::optional<double> chosen_centre(const Section& star, const RawFluid& raw) {
+  if (star.has("central_density")) {
+    return nearest_level(*raw, &eos::State::rest_density, star.real("central_density"));
+  }
+  if (star.has("central_energy_density")) {
+    return nearest_level(*raw, &eos::State::rho, star.real("central_energy_density"));
+  }
+  try {
+    return star.has("mass") ? Tov::with_mass(raw, star.real("mass")).central_log_enthalpy()
+                            : std::optional<double>();
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
+/// The family's curve goes down to a tenth of the heaviest star's log-enthalpy.
+double family_scale(const RawFluid& raw) {
+  try {
+    const double centre = Tov::heaviest(raw).central_log_enthalpy();
+    return raw->scale_for(centre) < 1 ? raw->scale_for(centre / 10) : 1;
+  } catch (const InputError&) {
+    return raw->scale_for(raw->limit());
+  }
+}
+
+StarChange change_between(const Tov& from, const Tov& to) {
+  return {to.mass() / from.mass() - 1, to.radius() / from.radius() - 1};
+}
+
+/// Compares two ways to join the rows, in this star and in the heaviest.
+std::optional<std::string> sparseness_warning(const eos::Table& table, const eos::State& centre) {
+  const auto cubic = std::make_shared<eos::Interpolated>(table);
+  const auto straight = std::make_shared<eos::Interpolated>(table, eos::Curve::Joining::straight);
+  const auto change_at = [&](double level) {
+    return change_between({cubic, level},
+                          {straight, nearest_level(*straight, &eos::State::p, cubic->at(level).p)});
+  };
+  StarChange own;
+  double of_maximum = not_a_number;
+  try {
+    own = change_at(nearest_level(*cubic, &eos::State::rho, centre.rho));
+    of_maximum = Tov::heaviest(straight).mass() / Tov::heaviest(cubic).mass() - 1;
+  } catch (const InputError&) {  // there is no maximum
+  }
+  const auto is_large = [](double change) { return std::abs(change) > 2 * noticeable_change; };
+  if (!is_large(own.mass) && !is_large(own.radius) && !is_large(of_maximum)) {
+    return {};
+  }
+  return fmt::format(
+      "{} is sparse: joining its rows by power laws instead of cubics changes this star's mass by "
+      "{:.1f}% and its radius by {:.1f}%{}; give more rows",
+      table.origin, 100 * std::abs(own.mass), 100 * std::abs(own.radius),
+      std::isnan(of_maximum)
+          ? ""
+          : fmt::format(", and the maximum mass by {:.1f}%", 100 * std::abs(of_maximum)));
+}
+
+}  // namespace
+
+double smoothing_scale(const Settings& settings) {
+  const Section& star = settings["star"];
+  const std::string& model = star.text("model");
+  if (!is_tabulated(settings["eos"]) || (model != "tov" && model != "profile")) {
+    return 1;
+  }
+  const auto raw = std::make_shared<eos::Interpolated>(cleaned_table(settings["eos"]).table);
+  if (model == "profile") {
+    const background::StellarModel given = read_model_file(star).model;
+    return raw->scale_for(nearest_level(*raw, given.density_kind, given.density.maxCoeff()));
+  }
+  const std::optional<double> centre = chosen_centre(star, raw);
+  return centre ? raw->scale_for(*centre) : family_scale(raw);
+}
+
+FluidInput family_fluid(const Section& section) {
+  FluidInput::Treatment treatment = FluidInput::treatments(section, true).front();
+  treatment.continues = false;
+  if (is_tabulated(section)) {
+    treatment.scale = family_scale(std::make_shared<eos::Interpolated>(cleaned_table(section).table));
+  }
+  return {section, treatment};
+}
+
+StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid, const eos::State& centre) {
+  const auto raw = std::make_shared<eos::Interpolated>(fluid.table());
+  try {
+    const Tov smoothed(eos::BarotropePtr(raw, &fluid),
+                       std::min(nearest_level(fluid, &eos::State::rho, centre.rho), fluid.table_limit()));
+    const double same_pressure =
+        nearest_level(*raw, &eos::State::p, fluid.at(smoothed.central_log_enthalpy()).p);
+    // A hot or a displaced star is not the one that the key would choose of the cold fluid.
+    const bool is_chosen = 
+        star.has("mass") ? std::abs(smoothed.mass() / star.real("mass") - 1) < 1e-6
+        : star.has("central_density") ? std::abs(fluid.at(smoothed.central_log_enthalpy()).rest_density / star.real("central_density") - 1) < 1e-6 : true;
+    return change_between(
+        {raw, is_chosen ? chosen_centre(star, raw).value_or(same_pressure) : same_pressure}, smoothed);
+  } catch (const InputError&) {
+    return {};
+  }
+}
+
+std::vector<std::string> table_warnings(const Settings& settings, const FluidInput& fluid,
+                                        const FluidInput::Treatment& treatment,
+                                        const background::Star& star) {
+  std::vector<std::string> warnings;
+  const eos::State centre = (star.resting ? *star.resting : star).centre();
+  // A crust that is replaced has a remark of its own.
+  if (treatment.envelope == eos::Smoothed::Envelope::own) {
+    const auto [mass, radius] = smoothing_effect(settings["star"], *fluid.smoothed, centre);
+    if (std::abs(mass) > noticeable_change || std::abs(radius) > noticeable_change) {
+      warnings.push_back(fmt::format(
+          "smoothing changes this star's mass by {:+.2f}% and its radius by {:+.2f}%; a lower "
+          "eos.smoothing changes them less, and needs more nodes",
+          100 * mass, 100 * radius));
+    }
+  }
+  if (settings["eos"].text("type") == "table") {
+    if (const auto warning = sparseness_warning(fluid.smoothed->table(), centre)) {
+      warnings.push_back(*warning);
+    }
+  }
+  return warnings;
+}
+
+}  // namespace tartini::io
