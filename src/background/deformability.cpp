@@ -1,4 +1,4 @@
-#include "deformability.hpp"
+#include "background/deformability.hpp"
 
 #include <cmath>
 

@@ -12,10 +12,10 @@ namespace tartini::background {
 /// The Love numbers are those of Hinderer (2008) and of Damour and Nagar (2009), with k_2 = 3/4 for
 /// a Newtonian uniform star. The rotation is Hartle's (1967).
 struct Deformability {
-  std::array<double, 3> love{};      ///< k_2, k_3 and k_4
-  double tidal_deformability = 0;    ///< (2/3) k_2 (R/M)^5
-  double moment_of_inertia = 0;      ///< J / Omega
-  double quadrupole_over_kerr = 0;   ///< Q M / J^2
+  std::array<double, 3> love{};     ///< k_2, k_3 and k_4
+  double tidal_deformability = 0;   ///< (2/3) k_2 (R/M)^5
+  double moment_of_inertia = 0;     ///< J / Omega
+  double quadrupole_over_kerr = 0;  ///< Q M / J^2
 };
 
 Deformability deformability(const Star& star);

@@ -1,6 +1,6 @@
 // Searches along the family of static stars that one fluid has.
 
-#include "family.hpp"
+#include "background/family.hpp"
 
 #include <fmt/format.h>
 
@@ -30,8 +30,8 @@ double lightest_position(const eos::Barotrope& fluid) {
 /// No star is stable whose adiabatic index is nowhere above 4/3.
 bool is_soft_throughout(const eos::Barotrope& fluid, double central_log_enthalpy) {
   const Array levels = central_log_enthalpy * Array::LinSpaced(50, 0.02, 1);
-  return std::ranges::all_of(
-      levels, [&](double level) { return fluid.at(level).gamma < 4.0 / 3 + 1e-9; });
+  return std::ranges::all_of(levels,
+                             [&](double level) { return fluid.at(level).gamma < 4.0 / 3 + 1e-9; });
 }
 
 }  // namespace
@@ -39,7 +39,8 @@ bool is_soft_throughout(const eos::Barotrope& fluid, double central_log_enthalpy
 Tov heaviest_from(const eos::BarotropePtr& fluid, double central_log_enthalpy) {
   const auto too_soft = [] {
     return InputError(
-        "this equation of state is too soft to have stable stars, or a maximum mass, so a star must "
+        "this equation of state is too soft to have stable stars, or a maximum mass, so a star "
+        "must "
         "be chosen by its central density");
   };
   const double last = std::log(fluid->limit());

@@ -1,6 +1,6 @@
 // Where the rows of a stellar model end, which is seldom at its surface.
 
-#include "levels.hpp"
+#include "background/levels.hpp"
 #include "tartini/support/linear_algebra.hpp"
 #include "tartini/support/roots.hpp"
 
@@ -36,7 +36,8 @@ int start_of_atmosphere(const Levels& levels, const Array& density, bool is_dust
   };
   int first = last;
   for (int row = last - 1;
-       row > 0 && density[row] < thin && atmosphere_contrast * density[row] < density[last]; --row) {
+       row > 0 && density[row] < thin && atmosphere_contrast * density[row] < density[last];
+       --row) {
     first = is_flat(row, last) ? row : first;
   }
   while (first < last && !is_flat(first, first + 1)) {

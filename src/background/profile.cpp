@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "levels.hpp"
+#include "background/levels.hpp"
 #include "tartini/background/misner_sharp.hpp"
 #include "tartini/eos/thermal.hpp"
 #include "tartini/support/error.hpp"
@@ -87,7 +87,9 @@ struct Fitter {
 
 }  // namespace
 
-int Levels::inside() const { return static_cast<int>(std::ranges::find(level, 0.0) - level.begin()); }
+int Levels::inside() const {
+  return static_cast<int>(std::ranges::find(level, 0.0) - level.begin());
+}
 
 Levels Levels::head(int rows) const {
   return {radius.head(rows), level.head(rows), fraction.head(rows),

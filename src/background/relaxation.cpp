@@ -1,4 +1,4 @@
-#include "relaxation.hpp"
+#include "background/relaxation.hpp"
 
 #include "tartini/eos/thermal.hpp"
 #include "tartini/support/error.hpp"
@@ -7,7 +7,8 @@
 namespace tartini::background {
 namespace {
 
-/// A model is compared with a static star in no more rows than this, since each costs an integration.
+/// A model is compared with a static star in no more rows than this, since each costs an
+/// integration.
 constexpr int most_compared_rows = 600;
 
 /// The equilibrium of a cold fluid with a thermal pressure that is a given function of its state.
@@ -15,9 +16,10 @@ class Heated final : public eos::Barotrope {
  public:
   /// `fraction` is a series in 2 s / `top` - 1, with s the cold log-enthalpy.
   Heated(const eos::BarotropePtr& cold, double gamma, const spectral::Series& fraction, double top)
-      : elements_(eos::with_thermal_part(cold, gamma, [=, slope = fraction.derivative(2 / top)](double s) {
-          return eos::Adiabat{s, 1, fraction(2 * s / top - 1), slope(2 * s / top - 1)};
-        })) {
+      : elements_(eos::with_thermal_part(
+            cold, gamma, [=, slope = fraction.derivative(2 / top)](double s) {
+              return eos::Adiabat{s, 1, fraction(2 * s / top - 1), slope(2 * s / top - 1)};
+            })) {
     // dp / (rho + p) is d(ln h) + heat ds.
     const Array edges = top * Array::LinSpaced(65, 0, 1).square();
     heating_ = spectral::Panels({edges.begin(), edges.end()}, [&](double s) {
@@ -27,7 +29,9 @@ class Heated final : public eos::Barotrope {
     if (!(levels.tail(64) > levels.head(64)).all()) {
       throw InputError("its pressure does not rise with its density, so it is near no static star");
     }
-    to_cold_ = spectral::Panels({edges.begin(), edges.end()}, [&](double s) { return from_cold(s); }).inverse();
+    to_cold_ = spectral::Panels({edges.begin(), edges.end()}, [&](double s) {
+                 return from_cold(s);
+               }).inverse();
   }
 
   /// Only the densities and the pressure are those of the equilibrium.
@@ -70,7 +74,8 @@ Star nearest_hot_star(const Array& level, const Array& fraction, double centre,
 }
 
 /// By the method of Gauss and Newton.
-double best_centre(const Array& r, const Array& level, double centre, const eos::BarotropePtr& cold) {
+double best_centre(const Array& r, const Array& level, double centre,
+                   const eos::BarotropePtr& cold) {
   constexpr double nudge = 1e-4;
   for (int iteration = 0; iteration < 3; ++iteration) {
     centre = std::min(centre, cold->limit());
@@ -88,7 +93,8 @@ Relaxation relaxed(const Levels& levels, const eos::BarotropePtr& cold, double t
   if (inside < 6) {
     throw InputError("it needs at least 6 rows inside the star; add rows");
   }
-  const auto rows = Eigen::ArrayXi::LinSpaced(std::min(inside, most_compared_rows), 0, inside - 1).eval();
+  const auto rows =
+      Eigen::ArrayXi::LinSpaced(std::min(inside, most_compared_rows), 0, inside - 1).eval();
   const Array r = levels.radius(rows).max(1e-9 * levels.radius[1]);
   const Array level = levels.level(rows);
   const Array fraction = levels.fraction(rows);
@@ -102,7 +108,8 @@ Relaxation relaxed(const Levels& levels, const eos::BarotropePtr& cold, double t
     result.star = tov_star(Tov(cold, result.central_log_enthalpy));
   } else {
     result.central_log_enthalpy = std::min(guess, cold->limit());
-    result.star = nearest_hot_star(level, fraction, result.central_log_enthalpy, cold, thermal_gamma);
+    result.star =
+        nearest_hot_star(level, fraction, result.central_log_enthalpy, cold, thermal_gamma);
   }
   const Star& star = result.star;
   const Array s = star.profile(r).s;
@@ -114,11 +121,13 @@ Relaxation relaxed(const Levels& levels, const eos::BarotropePtr& cold, double t
   };
   const Array excess = 4 * pi * r.square() * (level.unaryExpr(density) - s.unaryExpr(density));
   const auto steps = r.size() - 1;
-  result.mass = star.mass + ((excess.head(steps) + excess.tail(steps)) * (r.tail(steps) - r.head(steps))).sum() / 2;
+  result.mass =
+      star.mass +
+      ((excess.head(steps) + excess.tail(steps)) * (r.tail(steps) - r.head(steps))).sum() / 2;
   // Above the last row, ln h falls as the lapse of the vacuum rises.
   const double depth = star.eos->at(at_surface(level), 0).log_enthalpy;
-  result.radius = 2 * result.mass /
-                  -std::expm1(2 * depth + std::log1p(-2 * result.mass / at_surface(r)));
+  result.radius =
+      2 * result.mass / -std::expm1(2 * depth + std::log1p(-2 * result.mass / at_surface(r)));
   return result;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "levels.hpp"
+#include "background/levels.hpp"
 
 namespace tartini::background {
 

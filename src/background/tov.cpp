@@ -8,7 +8,7 @@
 #include <cmath>
 #include <utility>
 
-#include "../eos/interpolated.hpp"
+#include "eos/interpolated.hpp"
 #include "tartini/support/error.hpp"
 
 namespace tartini::background {

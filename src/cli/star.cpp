@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "../background/deformability.hpp"
-#include "../background/family.hpp"
-#include "../io/table_input.hpp"
+#include "background/deformability.hpp"
+#include "background/family.hpp"
+#include "io/table_input.hpp"
 #include "tartini/background/evolve.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
@@ -51,7 +51,8 @@ io::Json describe_stability(const background::Star& model) {
   return {{"radially_stable", modes.front().omega.real() > 0}};
 }
 
-constexpr std::array deformability_names{"love_k2", "love_k3", "love_k4", "tidal_deformability",
+constexpr std::array deformability_names{"love_k2",           "love_k3",
+                                         "love_k4",           "tidal_deformability",
                                          "moment_of_inertia", "quadrupole_over_kerr"};
 
 /// They are NaN for a star that moves.
@@ -81,7 +82,8 @@ double radius_km_at(const eos::BarotropePtr& fluid, double mass) {
   }
 }
 
-io::Json describe_family(const eos::BarotropePtr& fluid, const background::Star& model, bool is_member) {
+io::Json describe_family(const eos::BarotropePtr& fluid, const background::Star& model,
+                         bool is_member) {
   try {
     const Tov top = heaviest_beside(fluid, model, is_member);
     return {{"maximum_mass", top.mass()},
@@ -95,9 +97,9 @@ io::Json describe_family(const eos::BarotropePtr& fluid, const background::Star&
 
 std::string mass_radius_curve(const eos::BarotropePtr& fluid) {
   const double top = Tov::heaviest(fluid).central_log_enthalpy();
-  std::string text =
-      fmt::format("central_density_g_cm3,central_energy_density_g_cm3,mass,baryon_mass,radius_km,{}\n",
-                  fmt::join(deformability_names, ","));
+  std::string text = fmt::format(
+      "central_density_g_cm3,central_energy_density_g_cm3,mass,baryon_mass,radius_km,{}\n",
+      fmt::join(deformability_names, ","));
   for (int k = 10; k <= 150 && k * top / 100 <= fluid->limit(); ++k) {
     const Tov member(fluid, k * top / 100);
     const eos::State centre = fluid->at(member.central_log_enthalpy());
@@ -105,7 +107,7 @@ std::string mass_radius_curve(const eos::BarotropePtr& fluid) {
         fmt::format("{:.10g},{:.10g},{:.10g},{:.10g},{:.10g},{:.10g}\n",
                     centre.rest_density * units::grams_per_cm3, centre.rho * units::grams_per_cm3,
                     member.mass(), member.baryon_mass(), member.radius() * units::kilometres,
- fmt::join(deformability_of(background::tov_star(member)), ","));
+                    fmt::join(deformability_of(background::tov_star(member)), ","));
   }
   return text;
 }
@@ -144,24 +146,29 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
   }
   if (fluid) {
     report.update(describe_stability(model));
-    report.update(describe_family(fluid->equilibrium(), model, model.is_static && settings["star"].text("model") == "tov"));
+    report.update(describe_family(fluid->equilibrium(), model,
+                                  model.is_static && settings["star"].text("model") == "tov"));
     if (!fluid->format.empty()) {
       report["eos_format"] = fluid->format;
     }
     if (fluid->smoothed) {  // the family is that of stars at rest, but this is of the star itself
       const auto own = io::FluidInput(settings["eos"], recipe.treatment).smoothed;
       const auto [largest, rho, in_core] = own->departure(model.centre());
-      const io::StarChange change = io::smoothing_effect(settings["star"], *own, (model.resting ? *model.resting : model).centre());
+      const io::StarChange change = io::smoothing_effect(
+          settings["star"], *own, (model.resting ? *model.resting : model).centre());
       report.update({{"eos_departure", largest},
                      {"eos_departure_at_g_cm3", rho * units::grams_per_cm3},
                      {"eos_departure_in_core", in_core},
-{"eos_departure_of_mass", change.mass}, {"eos_departure_of_radius", change.radius}});
+                     {"eos_departure_of_mass", change.mass},
+                     {"eos_departure_of_radius", change.radius}});
       if (const std::vector<int>& lines = own->table().dropped_lines; !lines.empty()) {
         report["eos_dropped_lines"] = lines;
       }
     }
     if (!files.mass_radius.empty()) {
-      io::replace_text_file(files.mass_radius, settings["eos"].blame("", [&] { return mass_radius_curve(fluid->cold); }));
+      io::replace_text_file(files.mass_radius, settings["eos"].blame("", [&] {
+        return mass_radius_curve(fluid->cold);
+      }));
     }
     if (!files.profile.empty()) {
       io::replace_text_file(files.profile, io::to_profile(model, fluid->hot));

@@ -1,4 +1,4 @@
-#include "curve.hpp"
+#include "eos/curve.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -12,7 +12,8 @@ namespace tartini::eos {
 /// is self-bound. Otherwise it is the thin top of a crust.
 bool can_be_self_bound(double at_surface, double highest);
 
-/// A table's own rest-mass density n as a function of y = h - 1, at many more points than it has rows.
+/// A table's own rest-mass density n as a function of y = h - 1, at many more points than it has
+/// rows.
 class Curve {
  public:
   /// How ln rho follows ln p between the rows.

@@ -1,4 +1,4 @@
-#include "interpolated.hpp"
+#include "eos/interpolated.hpp"
 
 #include <cmath>
 

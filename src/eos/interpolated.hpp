@@ -1,6 +1,6 @@
 #pragma once
 
-#include "curve.hpp"
+#include "eos/curve.hpp"
 #include "tartini/eos/barotrope.hpp"
 
 namespace tartini::eos {
@@ -10,7 +10,8 @@ namespace tartini::eos {
 class Interpolated final : public Barotrope {
  public:
   /// The table must be cleaned.
-  explicit Interpolated(const Table& table, Curve::Joining joining = Curve::Joining::monotone_cubic);
+  explicit Interpolated(const Table& table,
+                        Curve::Joining joining = Curve::Joining::monotone_cubic);
 
   [[nodiscard]] State at(double log_enthalpy) const override;
   [[nodiscard]] Surface surface() const override;

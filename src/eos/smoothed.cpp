@@ -7,7 +7,7 @@
 #include <optional>
 #include <span>
 
-#include "curve.hpp"
+#include "eos/curve.hpp"
 #include "tartini/spectral/polynomials.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/roots.hpp"

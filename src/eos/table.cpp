@@ -7,8 +7,8 @@
 #include <cmath>
 #include <span>
 
-#include "../support/lines.hpp"
-#include "curve.hpp"
+#include "eos/curve.hpp"
+#include "support/lines.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/numbers.hpp"
 #include "tartini/support/units.hpp"
@@ -59,8 +59,8 @@ std::vector<int> lines_not_in(const std::vector<Row>& kept, const std::vector<Ro
 
 /// The first row that falls so far below an earlier one that it matters which of them is right.
 ///
-/// A dip of the pressure leaves the log-enthalpy open by dp / (rho + p), against 0.2 at the centre of
-/// a neutron star. The stars of other tables may be far lighter, so there the dip itself must be
+/// A dip of the pressure leaves the log-enthalpy open by dp / (rho + p), against 0.2 at the centre
+/// of a neutron star. The stars of other tables may be far lighter, so there the dip itself must be
 /// small.
 const Row* first_harmful_dip(const std::vector<Row>& rows) {
   constexpr double in_log_enthalpy = 1e-3;
@@ -97,9 +97,10 @@ void begin_at_surface(Table& table) {
     }
   }
   if (!lines.empty()) {
-    table.remarks.push_back(fmt::format("{}: the surface is where the pressure turns positive, which "
-                                        "drops {}",
-                                        table.origin, describe_lines(lines)));
+    table.remarks.push_back(
+        fmt::format("{}: the surface is where the pressure turns positive, which "
+                    "drops {}",
+                    table.origin, describe_lines(lines)));
   }
   rows.erase(rows.begin(), inside);
   if (is_kept) {
@@ -137,9 +138,10 @@ void remove_reversals(Table& table, bool repair) {
                 "order; get a sound copy");
   }
   table.remarks.push_back(
-      repair ? fmt::format("{}: eos.repair dropped the lines {}", table.origin, fmt::join(lines, ", "))
-             : fmt::format("{}: dips that are too small to matter are removed, which drops {}",
-                           table.origin, describe_lines(lines)));
+      repair
+          ? fmt::format("{}: eos.repair dropped the lines {}", table.origin, fmt::join(lines, ", "))
+          : fmt::format("{}: dips that are too small to matter are removed, which drops {}",
+                        table.origin, describe_lines(lines)));
   table.rows = kept;
 }
 
@@ -164,7 +166,10 @@ void cut_at_transition(Table& table) {
           "the density inside a star cannot be evolved",
           table.origin, rows[first].line, rows[first].rho * units::grams_per_cm3,
           rows[last].rho * units::grams_per_cm3);
-      table.remarks.push_back(table.why_it_ends + fmt::format("; the table is cut off there, which drops lines {} to {}", rows[first + 1].line, rows.back().line));
+      table.remarks.push_back(
+          table.why_it_ends +
+          fmt::format("; the table is cut off there, which drops lines {} to {}",
+                      rows[first + 1].line, rows.back().line));
       table.ends_at_transition = true;
       rows.resize(first + 1);
       return;

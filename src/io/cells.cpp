@@ -1,4 +1,4 @@
-#include "cells.hpp"
+#include "io/cells.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "compose.hpp"
+#include "io/compose.hpp"
 
 #include <fmt/format.h>
 
@@ -60,7 +60,7 @@ eos::Table read_thermo(const Numbers& thermo) {
 
 /// An eos.table has the temperature in MeV, the number of baryons in fm^-3 and the charge fraction,
 /// and then whatever its maker asked for, without names.
-enum TableColumn { temperature, baryons, charge_fraction, first_quantity };
+enum ComposeColumn { temperature, baryons, charge_fraction, first_quantity };
 
 /// CompOSE has three ways to give the energy.
 struct EnergyForm {
@@ -82,14 +82,15 @@ struct Choice {
   double mismatch = infinity;
 };
 
-/// How far dE = p dn / n^2 fails, for the energy E per baryon, summed over the table. It is infinite
-/// if E is not that of nucleons with their rest mass.
+/// How far dE = p dn / n^2 fails, for the energy E per baryon, summed over the table. It is
+/// infinite if E is not that of nucleons with their rest mass.
 double first_law_mismatch(const std::vector<Array>& columns, const Choice& choice) {
   const Array& n = columns[baryons];
   const Array E = columns[choice.energy].binaryExpr(n, choice.form->per_baryon);
   const Array slope = columns[choice.pressure] / n;
   const auto steps = n.size() - 1;
-  const Array work = (slope.head(steps) + slope.tail(steps)) / 2 * (n.tail(steps) / n.head(steps)).log();
+  const Array work =
+      (slope.head(steps) + slope.tail(steps)) / 2 * (n.tail(steps) / n.head(steps)).log();
   const double mismatch = (E.tail(steps) - E.head(steps) - work).abs().sum() / work.abs().sum();
   return std::abs(E.minCoeff() / neutron_mev - 1) < 0.2 && std::isfinite(mismatch) ? mismatch
                                                                                    : infinity;
@@ -130,8 +131,8 @@ eos::Table read_eos_dot_table(const Numbers& file) {
   for (const Numbers::Line& line : file.lines()) {
     const double n = file.value(line, baryons, "the number of baryons");
     if (file.value(line, temperature, "the temperature") != first_temperature ||
-        (n == before && Numbers::peek(line, charge_fraction) !=
-                            Numbers::peek((&line)[-1], charge_fraction))) {
+        (n == before &&
+         Numbers::peek(line, charge_fraction) != Numbers::peek((&line)[-1], charge_fraction))) {
       throw file.error(line.number, std::string(not_cold));
     }
     before = n;
@@ -165,10 +166,12 @@ bool is_compose(const Numbers& file) {
     const double fraction = Numbers::peek(line, charge_fraction);
     return n > 0 && n < 100 && fraction > -1 && fraction <= 1;
   };
-  const auto temperature_of = [&](int row) { return Numbers::peek(file.lines()[row], temperature); };
-  return is_thermo(file) ||
-         (file.columns() >= first_quantity + 2 && temperature_of(0) >= 0 &&
-          temperature_of(0) == temperature_of(1) && std::ranges::all_of(file.lines(), has_parameters));
+  const auto temperature_of = [&](int row) {
+    return Numbers::peek(file.lines()[row], temperature);
+  };
+  return is_thermo(file) || (file.columns() >= first_quantity + 2 && temperature_of(0) >= 0 &&
+                             temperature_of(0) == temperature_of(1) &&
+                             std::ranges::all_of(file.lines(), has_parameters));
 }
 
 eos::Table read_compose(const Numbers& file) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "numbers.hpp"
+#include "io/numbers.hpp"
 #include "tartini/eos/table.hpp"
 
 /// The two kinds of file in which CompOSE hands out an equation of state.

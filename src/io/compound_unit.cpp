@@ -1,4 +1,4 @@
-#include "compound_unit.hpp"
+#include "io/compound_unit.hpp"
 
 #include <algorithm>
 #include <array>
@@ -79,11 +79,11 @@ constexpr auto unit_symbols = std::to_array<Symbol>({
 /// In lower case and ASCII, without the marks of TeX.
 std::string in_ascii(std::string_view text) {
   constexpr auto spellings = std::to_array<std::pair<std::string_view, std::string_view>>(
-      {{"\u207B", "-"}, {"\u00B9", "1"}, {"\u00B2", "2"},     {"\u00B3", "3"},   {"\u2074", "4"},
-       {"\u00B7", " "}, {"\u00D7", " "}, {"\u2609", "sun"},   {"\u2299", "sun"}, {"\\odot", "sun"},
-       {"solar", "sun"}, {"sol", "sun"}, {"\\mathrm", ""},    {"\\rm", ""},      {"\\,", " "},
-       {"**", "^"},     {"*", " "},      {"_", ""},           {"$", ""},         {"{", ""},
-       {"}", ""},       {"(", ""},       {")", ""}});
+      {{"\u207B", "-"},  {"\u00B9", "1"}, {"\u00B2", "2"},   {"\u00B3", "3"},   {"\u2074", "4"},
+       {"\u00B7", " "},  {"\u00D7", " "}, {"\u2609", "sun"}, {"\u2299", "sun"}, {"\\odot", "sun"},
+       {"solar", "sun"}, {"sol", "sun"},  {"\\mathrm", ""},  {"\\rm", ""},      {"\\,", " "},
+       {"**", "^"},      {"*", " "},      {"_", ""},         {"$", ""},         {"{", ""},
+       {"}", ""},        {"(", ""},       {")", ""}});
   std::string result = lower_case(text);
   for (const auto& [fancy, simple] : spellings) {
     for (auto at = result.find(fancy); at != std::string::npos; at = result.find(fancy, at)) {

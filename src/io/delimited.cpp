@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cells.hpp"
+#include "io/cells.hpp"
 #include "tartini/io/text.hpp"
 
 namespace tartini::io {
@@ -43,9 +43,9 @@ std::optional<std::pair<Header, int>> header_at(std::span<const std::string_view
 bool is_comment(std::string_view line) {
   constexpr std::array spreadsheet_errors{"#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"};
   line = trimmed(line);
-  return line.find_first_of("#%!") == 0 && std::ranges::none_of(spreadsheet_errors, [&](const char* error) {
-           return line.starts_with(error);
-         });
+  return line.find_first_of("#%!") == 0 &&
+         std::ranges::none_of(spreadsheet_errors,
+                              [&](const char* error) { return line.starts_with(error); });
 }
 
 std::vector<std::string> cells_of(std::string_view line, char separator) {
@@ -63,7 +63,8 @@ std::vector<std::string> cells_of(std::string_view line, char separator) {
     } else if (letter == ']' || letter == ')') {
       depth = std::max(0, depth - 1);
     }
-    const bool separates = depth == 0 && (letter == separator || (separator == ' ' && letter == '\t'));
+    const bool separates =
+        depth == 0 && (letter == separator || (separator == ' ' && letter == '\t'));
     if (letter == '"') {
       is_quoted = !is_quoted;
     } else if (!separates || is_quoted) {
@@ -99,7 +100,10 @@ DelimitedTable::DelimitedTable(const Path& path, std::span<const std::string_vie
     while (next < count(lines) && rows_.empty() && add_row(next + 1, lines[next])) {
       ++next;
     }
-    const bool fits = !rows_.empty() && std::ranges::any_of(rows_[0].cells, [](const std::string& cell) { return to_number(cell).has_value(); });
+    const bool fits =
+        !rows_.empty() && std::ranges::any_of(rows_[0].cells, [](const std::string& cell) {
+          return to_number(cell).has_value();
+        });
     rows_.clear();
     if (fits || !chosen) {
       chosen = found;
@@ -165,11 +169,11 @@ bool DelimitedTable::add_row(int number, std::string_view line) {
 void DelimitedTable::add_rows(std::span<const std::string_view> lines, int first) {
   for (int index = first; index < count(lines); ++index) {
     if (!add_row(index + 1, lines[index])) {
-      throw error({index + 1},
-                  fmt::format("the row has {} cells and the header {}; give one for each column, "
-                              "with a decimal point, not a comma, in numbers",
-                              cells_of(lines[index], header_.separator).size(),
-                              header_.names.size()));
+      throw error(
+          {index + 1},
+          fmt::format("the row has {} cells and the header {}; give one for each column, "
+                      "with a decimal point, not a comma, in numbers",
+                      cells_of(lines[index], header_.separator).size(), header_.names.size()));
     }
   }
   if (rows_.empty()) {

@@ -4,10 +4,10 @@
 
 #include <fmt/format.h>
 
-#include "compose.hpp"
-#include "numbers.hpp"
+#include "io/compose.hpp"
+#include "io/numbers.hpp"
+#include "support/lines.hpp"
 #include "tartini/io/text.hpp"
-#include "../support/lines.hpp"
 #include "tartini/support/units.hpp"
 
 namespace tartini::io {
@@ -109,7 +109,8 @@ std::vector<eos::Table::Row> plain_rows(const Numbers& file, const Columns& at) 
   std::vector<eos::Table::Row> rows;
   for (const Numbers::Line& line : file.lines()) {
     const double rho = file.value(line, at.rho, "the energy density");
-    rows.push_back({rho * at.rho_unit, file.value(line, at.p, "the pressure") * at.p_unit, line.number});
+    rows.push_back(
+        {rho * at.rho_unit, file.value(line, at.p, "the pressure") * at.p_unit, line.number});
   }
   // A table whose numbers have slipped by one place still rises, but fails this.
   const Numbers::Line& middle = file.lines()[rows.size() / 2];
@@ -132,7 +133,8 @@ Path main_eos_file(const Path& path) {
   if (path.extension() == ".nb") {
     return Path(path).replace_extension(".thermo");
   }
-  for (const Path& candidate : {path, Path(path.string() + ".thermo"), path / "eos.thermo", path / "eos.table"}) {
+  for (const Path& candidate :
+       {path, Path(path.string() + ".thermo"), path / "eos.thermo", path / "eos.table"}) {
     if (std::filesystem::is_regular_file(candidate, absent)) {
       return candidate;
     }
@@ -152,14 +154,12 @@ EosFile read_eos_table(const Path& path, const std::string& format, const std::s
     return result;
   }
   file.require_equal_rows();
-  result.table.rows =
-      plain_rows(file, result.format == "columns" ? named_columns(file)
-                                                  : columns_of(file, result.format));
+  result.table.rows = plain_rows(
+      file, result.format == "columns" ? named_columns(file) : columns_of(file, result.format));
   if (!file.passed_over().empty() && !(file.has_count() && count(file.passed_over()) == 1 &&
                                        (result.format == "rns" || result.format == "lorene"))) {
-    result.table.remarks.push_back(
-        fmt::format("{}: above the table, numbers are passed over in {}", path.string(),
-                    describe_lines(file.passed_over())));
+    result.table.remarks.push_back(fmt::format("{}: above the table, numbers are passed over in {}",
+                                               path.string(), describe_lines(file.passed_over())));
   }
   if (format.empty() && result.format == "lal" && file.columns() == 2) {
     result.table.remarks.push_back(path.string() +

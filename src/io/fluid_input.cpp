@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "table_input.hpp"
+#include "io/table_input.hpp"
 #include "tartini/eos/piecewise.hpp"
 #include "tartini/io/eos_table.hpp"
 #include "tartini/io/text.hpp"
@@ -96,7 +96,8 @@ std::vector<FluidInput::Treatment> FluidInput::treatments(const Section& section
     all.push_back({own, 0.02, true});
   }
   if (crust != "keep") {  // a wave steepens less where the fluid changes more gently
-    all.insert(all.end(), {{without_crust, 0.04, true}, {replaced, 0.04, true}, {replaced, 0.08, true}});
+    all.insert(all.end(),
+               {{without_crust, 0.04, true}, {replaced, 0.04, true}, {replaced, 0.08, true}});
   }
   return all;
 }

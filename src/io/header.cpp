@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <array>
 
-#include "cells.hpp"
-#include "compound_unit.hpp"
+#include "io/cells.hpp"
+#include "io/compound_unit.hpp"
 #include "tartini/io/delimited.hpp"
 #include "tartini/io/text.hpp"
 
@@ -45,10 +45,21 @@ std::string_view without_numbering(std::string_view cell) {
 }
 
 std::string plain_name(std::string_view text) {
-  constexpr auto spellings = std::to_array<std::pair<std::string_view, std::string_view>>(
-      {{"\u03C1", "rho"}, {"\u03B5", "epsilon"}, {"\u03F5", "epsilon"}, {"\u0393", "gamma"},
-       {"varepsilon", "epsilon"}, {"$", ""}, {"\\", ""}, {"{", ""}, {"}", ""}, {"/c^2", ""},
-       {"/c2", ""}, {"/c\u00B2", ""}, {" ", "_"}, {"-", "_"}});
+  constexpr auto spellings =
+      std::to_array<std::pair<std::string_view, std::string_view>>({{"\u03C1", "rho"},
+                                                                    {"\u03B5", "epsilon"},
+                                                                    {"\u03F5", "epsilon"},
+                                                                    {"\u0393", "gamma"},
+                                                                    {"varepsilon", "epsilon"},
+                                                                    {"$", ""},
+                                                                    {"\\", ""},
+                                                                    {"{", ""},
+                                                                    {"}", ""},
+                                                                    {"/c^2", ""},
+                                                                    {"/c2", ""},
+                                                                    {"/c\u00B2", ""},
+                                                                    {" ", "_"},
+                                                                    {"-", "_"}});
   std::string name = lower_case(trimmed(text));
   for (const auto& [fancy, simple] : spellings) {
     replace_all(name, fancy, simple);

@@ -1,11 +1,11 @@
-#include "model_file.hpp"
+#include "io/model_file.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <numeric>
 
-#include "../support/lines.hpp"
+#include "support/lines.hpp"
 #include "tartini/io/delimited.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/support/units.hpp"
@@ -25,7 +25,8 @@ using Spellings = std::vector<Spelling>;
 
 /// The columns of one kind of file, each with the best spelling first.
 struct Dialect {
-  Spellings radius, rest_density, energy_density, unclear_density, velocity, entropy, pressure, mass;
+  Spellings radius, rest_density, energy_density, unclear_density, velocity, entropy, pressure,
+      mass;
 };
 
 const Dialect& own_dialect() {
@@ -75,10 +76,12 @@ Origin origin_of(const Path& path) {
   }
   top.resize(5);
   const auto numbers_in = [&](int row) {
-    return std::ranges::count_if(top[row], [](const auto& cell) { return to_number(cell).has_value(); });
+    return std::ranges::count_if(top[row],
+                                 [](const auto& cell) { return to_number(cell).has_value(); });
   };
   const auto is_numbering = [&](int row) {
-    return count(top[row]) > 1 && top[row][0] == "1" && top[row].back() == std::to_string(top[row].size());
+    return count(top[row]) > 1 && top[row][0] == "1" &&
+           top[row].back() == std::to_string(top[row].size());
   };
   if (is_numbering(0) && is_numbering(3) && numbers_in(1) == 0 && numbers_in(4) == 0) {
     return Origin::mesa;
@@ -117,7 +120,8 @@ DelimitedTable open_model(const Path& path, const Dialect& dialect, const std::s
 /// Reads columns, and remembers which.
 class ColumnReader {
  public:
-  explicit ColumnReader(const DelimitedTable& table) : table_(table), unread_(table.header().names) {}
+  explicit ColumnReader(const DelimitedTable& table)
+      : table_(table), unread_(table.header().names) {}
 
   /// Empty if there is none. Throws InputError.
   Array operator()(const Spellings& spellings, Dimension dimension) {
@@ -138,11 +142,13 @@ class ColumnReader {
   }
 
   /// The same for a column that is only a check, so that a fault in it is only a remark.
-  Array for_check(const Spellings& spellings, Dimension dimension, std::vector<std::string>& remarks) {
+  Array for_check(const Spellings& spellings, Dimension dimension,
+                  std::vector<std::string>& remarks) {
     try {
       return (*this)(spellings, dimension);
     } catch (const InputError& error) {
-      remarks.push_back(fmt::format("{}; as it is, that column cannot check the star", error.what()));
+      remarks.push_back(
+          fmt::format("{}; as it is, that column cannot check the star", error.what()));
       return {};
     }
   }
@@ -157,8 +163,8 @@ class ColumnReader {
 };
 
 /// A misspelt column that would have changed the star is refused, and any other is named.
-void account_for(const std::vector<std::string>& unread, const DelimitedTable& table, const Path& path,
-                 ModelFile& file) {
+void account_for(const std::vector<std::string>& unread, const DelimitedTable& table,
+                 const Path& path, ModelFile& file) {
   for (const std::string& name : unread) {
     for (const auto& [known, values] :
          {std::pair{"velocity", &file.model.velocity}, {"entropy", &file.model.entropy}}) {
@@ -166,8 +172,9 @@ void account_for(const std::vector<std::string>& unread, const DelimitedTable& t
       if (values->size() == 0 && name != known && name.size() <= 9 && name[0] == known[0] &&
           name != "enthalpy" && name != "energy" && name != "vorticity" && name != "viscosity" &&
           hint.starts_with("did")) {
-        throw table.error(table.rows().front(),
-                          fmt::format("the column \"{}\" is unknown; remove it, or {}", name, hint));
+        throw table.error(
+            table.rows().front(),
+            fmt::format("the column \"{}\" is unknown; remove it, or {}", name, hint));
       }
     }
   }
@@ -179,8 +186,8 @@ void account_for(const std::vector<std::string>& unread, const DelimitedTable& t
 
 void keep_rows(ModelFile& file, const std::vector<int>& rows) {
   background::StellarModel& model = file.model;
-  for (Array* column :
-       {&model.radius, &model.density, &model.velocity, &model.entropy, &file.pressure, &file.mass}) {
+  for (Array* column : {&model.radius, &model.density, &model.velocity, &model.entropy,
+                        &file.pressure, &file.mass}) {
     if (column->size() > 0) {
       *column = (*column)(rows).eval();
     }
@@ -232,7 +239,9 @@ void order_rows(ModelFile& file, const Path& path) {
 /// zones tell whether this file does.
 bool is_in_zones(const ModelFile& file) {
   const auto zones = file.model.radius.size() - 1;
-  const auto growth = [&](const Array& values) -> Array { return values.tail(zones) - values.head(zones); };
+  const auto growth = [&](const Array& values) -> Array {
+    return values.tail(zones) - values.head(zones);
+  };
   const Array volume = 4 * pi / 3 * growth(file.model.radius.cube());
   const Array excess = growth(file.mass) - volume * file.model.density.tail(zones);
   return excess.abs().sum() < (excess + volume * growth(file.model.density) / 2).abs().sum() / 2;
@@ -260,10 +269,12 @@ void require_ranges(ModelFile& file, const Path& path) {
     };
     if (!within(model.density, overshoot, 1e12) || !within(model.entropy, 0, 1e30) ||
         !within(model.velocity, -0.9, 0.3)) {
-      throw InputError(fmt::format(
-          "{}:{}: a value is outside its range; give a density and an entropy that are not negative "
-          "and a velocity from -0.9 to 0.3, and name any unit in the header, as in density [g/cm^3]",
-          path.string(), file.lines[k]));
+      throw InputError(
+          fmt::format("{}:{}: a value is outside its range; give a density and an entropy that are "
+                      "not negative "
+                      "and a velocity from -0.9 to 0.3, and name any unit in the header, as in "
+                      "density [g/cm^3]",
+                      path.string(), file.lines[k]));
     }
   }
   model.density = model.density.max(0);
@@ -280,9 +291,9 @@ ModelFile read_model_file(const Path& path, const std::string& header) {
           ? "zone, mass [g], radius [cm], temperature, density [g/cm^3], velocity [cm/s], ye, omega"
           : header);
   if (count(table.rows()) > most_model_rows) {
-    throw table.error(table.rows().back(),
-                      fmt::format("the table is longer than the limit of {} rows; thin it out",
-                                  most_model_rows));
+    throw table.error(
+        table.rows().back(),
+        fmt::format("the table is longer than the limit of {} rows; thin it out", most_model_rows));
   }
   ModelFile file;
   background::StellarModel& model = file.model;
@@ -300,12 +311,14 @@ ModelFile read_model_file(const Path& path, const std::string& header) {
   }
   model.velocity = read(dialect.velocity, Dimension::speed);
   // An entropy with a unit is that per baryon.
-  if (const int column = table.header().find("entropy"); column >= 0 && table.header().units[column].empty()) {
+  if (const int column = table.header().find("entropy");
+      column >= 0 && table.header().units[column].empty()) {
     model.entropy = read(dialect.entropy, Dimension::none);
   }
   file.pressure = read.for_check(dialect.pressure, Dimension::pressure, file.remarks);
   file.mass = read.for_check(dialect.mass, Dimension::length, file.remarks);
-  if (origin == Origin::gr1d && file.mass.size() > 0 && file.mass.maxCoeff() * units::grams < 1e10) {
+  if (origin == Origin::gr1d && file.mass.size() > 0 &&
+      file.mass.maxCoeff() * units::grams < 1e10) {
     file.mass *= units::grams;  // it takes solar masses too
   }
   require_ranges(file, path);
@@ -321,7 +334,8 @@ ModelFile read_model_file(const Path& path, const std::string& header) {
   file.remarks.push_back(fmt::format(
       "{} is read as a profile of {}, with the rest-mass density {} each radius; its temperature, "
       "composition and rotation are not used",
-      path.string(), origin == Origin::mesa ? "MESA" : "GR1D", has_zones ? "of the zone below" : "at"));
+      path.string(), origin == Origin::mesa ? "MESA" : "GR1D",
+      has_zones ? "of the zone below" : "at"));
   return file;
 }
 

@@ -1,4 +1,4 @@
-#include "numbers.hpp"
+#include "io/numbers.hpp"
 
 #include <fmt/format.h>
 
@@ -84,17 +84,17 @@ Numbers::Numbers(Path path, int fewest, std::span<const std::string_view> requir
     const bool starts_with_numbers =
         count(line.cells) >= fewest &&
         std::all_of(line.cells.begin(), line.cells.begin() + fewest, looks_numeric);
-    const bool fits = count(line.cells) == named && std::ranges::count_if(line.cells, is_numeric) >=
-                                                        std::max(fewest, named / 2);
+    const bool fits = count(line.cells) == named &&
+                      std::ranges::count_if(line.cells, is_numeric) >= std::max(fewest, named / 2);
     if (!line.cells.empty() && (!lines_.empty() || starts_with_numbers || fits)) {
       lines_.push_back(std::move(line));
     } else if (lines_.empty() && !is_rule(text) &&
                text.find_first_not_of("#,; \t") != std::string_view::npos) {
       const bool is_units = may_be_units && candidates.back().header.take_units(text);
-      const auto header =
-          is_units || !given.empty() || required.empty() || count(candidates) > most_header_candidates
-              ? std::nullopt
-              : Header::parse(text, required);
+      const auto header = is_units || !given.empty() || required.empty() ||
+                                  count(candidates) > most_header_candidates
+                              ? std::nullopt
+                              : Header::parse(text, required);
       if (is_units) {
         candidates.back().units_line = number;
       } else if (header) {
@@ -120,8 +120,9 @@ Numbers::Numbers(Path path, int fewest, std::span<const std::string_view> requir
 
 void Numbers::choose_header(const std::vector<Candidate>& candidates) {
   header_line_ = lines_.front().number;
-  const int most_cells = count(
-      std::ranges::max_element(lines_, {}, [](const Line& line) { return line.cells.size(); })->cells);
+  const int most_cells = count(std::ranges::max_element(lines_, {}, [](const Line& line) {
+                                 return line.cells.size();
+                               })->cells);
   const auto units_of = [](const Header& header) {
     return std::ranges::count_if(header.units, [](const auto& unit) { return !unit.empty(); });
   };
@@ -130,7 +131,8 @@ void Numbers::choose_header(const std::vector<Candidate>& candidates) {
     if ((named == columns() || named == most_cells || named == count(lines_.front().cells)) &&
         (!header_ || (units_of(*header_) == 0 && units_of(candidate.header) > 0))) {
       header_ = candidate.header;
-      header_line_ = candidate.line > 0 ? std::max(candidate.line, candidate.units_line) : header_line_;
+      header_line_ =
+          candidate.line > 0 ? std::max(candidate.line, candidate.units_line) : header_line_;
     }
   }
 }

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "cells.hpp"
+#include "io/cells.hpp"
 #include "tartini/io/delimited.hpp"
 
 namespace tartini::io {
@@ -33,7 +33,8 @@ class Numbers {
   [[nodiscard]] int header_line() const { return header_line_; }
   /// Whether a line above the table starts with a whole number.
   [[nodiscard]] bool has_count() const { return has_count_; }
-  /// The lines above the table that hold numbers and are neither comments, its header nor its count.
+  /// The lines above the table that hold numbers and are neither comments, its header nor its
+  /// count.
   [[nodiscard]] const std::vector<int>& passed_over() const { return passed_over_; }
 
   /// NaN if the cell is absent or is no number.

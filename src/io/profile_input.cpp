@@ -1,12 +1,12 @@
-#include "profile_input.hpp"
+#include "io/profile_input.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "../background/relaxation.hpp"
-#include "../eos/interpolated.hpp"
-#include "../support/lines.hpp"
-#include "model_file.hpp"
+#include "background/relaxation.hpp"
+#include "eos/interpolated.hpp"
+#include "io/model_file.hpp"
+#include "support/lines.hpp"
 
 namespace tartini::io {
 namespace {
@@ -39,7 +39,8 @@ class ProfileBuilder {
     // The maker of a profile has most likely used a table as it stands, but may have used ours.
     readings_ = {cold_};
     if (fluid && fluid->smoothed) {
-      for (const auto joining : {eos::Curve::Joining::monotone_cubic, eos::Curve::Joining::straight}) {
+      for (const auto joining :
+           {eos::Curve::Joining::monotone_cubic, eos::Curve::Joining::straight}) {
         readings_.push_back(std::make_shared<eos::Interpolated>(fluid->smoothed->table(), joining));
       }
     }
@@ -83,7 +84,8 @@ class ProfileBuilder {
     if (file_.mass.size() > 0) {
       const Array volume = 4 * pi / 3 * levels.radius.cube();
       const Array growth = volume.tail(rows - 1) - volume.head(rows - 1);
-      const double mass = volume[0] * rho[0] + (growth * (rho.head(rows - 1) + rho.tail(rows - 1))).sum() / 2;
+      const double mass =
+          volume[0] * rho[0] + (growth * (rho.head(rows - 1) + rho.tail(rows - 1))).sum() / 2;
       result.mass = std::abs(file_.mass[rows - 1] / mass - 1);
     }
     return result;
@@ -102,7 +104,8 @@ class ProfileBuilder {
     model.density_kind = kind;
     const eos::BarotropePtr& fluid = readings_[is_table() ? 1 : 0];
     try {
-      const auto [pressure, mass] = disagreement(background::levels_of(model, fluid, gamma_), *fluid);
+      const auto [pressure, mass] =
+          disagreement(background::levels_of(model, fluid, gamma_), *fluid);
       return pressure < 1 || std::isnan(mass) ? pressure : mass;
     } catch (const InputError&) {
       return infinity;
@@ -117,15 +120,16 @@ class ProfileBuilder {
       kind = other_kind(kind);
     }
     const bool is_clear = other < own / 2 || own < other / 2;
-    file_.remarks.push_back(fmt::format(
-        "{}: {} is taken for the {}, {}", name_, file_.unclear_density, describe(kind),
-        is_clear && std::isfinite(own + other)
-            ? "which fits the other columns better"
-            : "which nothing in the file confirms; name it density or energy_density"));
+    file_.remarks.push_back(
+        fmt::format("{}: {} is taken for the {}, {}", name_, file_.unclear_density, describe(kind),
+                    is_clear && std::isfinite(own + other)
+                        ? "which fits the other columns better"
+                        : "which nothing in the file confirms; name it density or energy_density"));
   }
 
   void remove_atmosphere() {
-    const int first = background::start_of_atmosphere(levels_[is_table() ? 1 : 0], file_.model.density, !cold_);
+    const int first =
+        background::start_of_atmosphere(levels_[is_table() ? 1 : 0], file_.model.density, !cold_);
     if (first == count(file_.lines)) {
       return;
     }
@@ -133,7 +137,8 @@ class ProfileBuilder {
         "{}: the gas beyond r = {:.6g}, with up to {:.0e} of the peak density, is taken for an "
         "atmosphere, which drops {}",
         name_, file_.model.radius[first - 1],
-        file_.model.density.tail(count(file_.lines) - first).maxCoeff() / file_.model.density.maxCoeff(),
+        file_.model.density.tail(count(file_.lines) - first).maxCoeff() /
+            file_.model.density.maxCoeff(),
         describe_lines({file_.lines.begin() + first, file_.lines.end()})));
     // Dust ends at its first empty row, and a fluid where its enthalpy does.
     for (Levels& levels : levels_) {
@@ -148,8 +153,9 @@ class ProfileBuilder {
     std::string failure;
     for (int k = 0; k < std::min(2, count(levels_)) && !(best && best->star.is_static); ++k) {
       try {
-        auto found = background::fitted_star(cold_ ? background::reaching_surface(levels_[k]) : levels_[k],
-                                             cold_, gamma_, is_static_.value_or(true));
+        auto found =
+            background::fitted_star(cold_ ? background::reaching_surface(levels_[k]) : levels_[k],
+                                    cold_, gamma_, is_static_.value_or(true));
         if (!best || found.misfit < best->misfit / 2) {
           best = std::move(found);
         }
@@ -163,14 +169,15 @@ class ProfileBuilder {
     return *best;
   }
 
-  /// The nearest equilibrium in any reading, as a star of the fluid that is evolved. What the joining
-  /// of a table's rows leaves open counts as scatter.
+  /// The nearest equilibrium in any reading, as a star of the fluid that is evolved. What the
+  /// joining of a table's rows leaves open counts as scatter.
   [[nodiscard]] background::Relaxation nearest_equilibrium() const {
     const bool is_hot = (levels_[0].fraction != 0).any();
     background::Relaxation best = background::relaxed(levels_[0], cold_, gamma_);
     int chosen = 0;
     for (int k = 1; k < count(readings_) && !is_hot; ++k) {
-      if (auto other = background::relaxed(levels_[k], readings_[k], gamma_); other.departure < best.departure) {
+      if (auto other = background::relaxed(levels_[k], readings_[k], gamma_);
+          other.departure < best.departure) {
         best = std::move(other);
         chosen = k;
       }
@@ -187,21 +194,27 @@ class ProfileBuilder {
   static Star with_report(background::Relaxation relaxation, std::string_view reason) {
     Star& star = relaxation.star;
     star.remarks.push_back(fmt::format(
-        "the profile {}, and is relaxed to the nearest equilibrium, from which its enthalpy departs "
+        "the profile {}, and is relaxed to the nearest equilibrium, from which its enthalpy "
+        "departs "
         "by up to {:.1e} of the central one; that changes its mass by {:.1e} and its radius by "
         "{:.1e} of themselves",
-        reason, relaxation.departure, star.mass / relaxation.mass - 1, star.radius / relaxation.radius - 1));
+        reason, relaxation.departure, star.mass / relaxation.mass - 1,
+        star.radius / relaxation.radius - 1));
     return star;
   }
 
   [[nodiscard]] double fastest() const {
     const Array& velocity = levels_[0].velocity;
-    return velocity.size() > 0 && levels_[0].inside() > 0 ? velocity.head(levels_[0].inside()).abs().maxCoeff() : 0;
+    return velocity.size() > 0 && levels_[0].inside() > 0
+               ? velocity.head(levels_[0].inside()).abs().maxCoeff()
+               : 0;
   }
 
   [[nodiscard]] Star declared_static() const {
     if (!cold_) {
-      throw InputError("without [eos] the star is dust, which cannot rest; add that section, or remove star.static");
+      throw InputError(
+          "without [eos] the star is dust, which cannot rest; add that section, or remove "
+          "star.static");
     }
     const background::Relaxation relaxation = nearest_equilibrium();
     const double speed = fastest() / std::sqrt(relaxation.star.mass / relaxation.star.radius);
@@ -212,8 +225,10 @@ class ProfileBuilder {
           "check [eos] and the units, or remove star.static",
           relaxation.departure, speed, farthest_relaxation));
     }
-    return with_report(relaxation, fastest() > 0 ? fmt::format("is declared static, loses speeds of up to {:.1e} c", fastest())
-                                                 : "is declared static");
+    return with_report(
+        relaxation,
+        fastest() > 0 ? fmt::format("is declared static, loses speeds of up to {:.1e} c", fastest())
+                      : "is declared static");
   }
 
   /// It is relaxed only if it is static to its own accuracy.
@@ -229,12 +244,14 @@ class ProfileBuilder {
     if (cold_ && !is_static_ && fastest() == 0 && !(found && found->star.is_static)) {
       try {
         const background::Relaxation nearest = nearest_equilibrium();
-        if (nearest.departure < std::min(scatters_of_rounding * nearest.scatter + 1e-7, coarsest_rounding)) {
+        if (nearest.departure <
+            std::min(scatters_of_rounding * nearest.scatter + 1e-7, coarsest_rounding)) {
           return with_report(nearest, "is static to its own accuracy");
         }
         if (nearest.departure < farthest_relaxation) {
-          advice = fmt::format("; it is within {:.0e} of an equilibrium, to which star.static = true relaxes it",
-                               nearest.departure);
+          advice = fmt::format(
+              "; it is within {:.0e} of an equilibrium, to which star.static = true relaxes it",
+              nearest.departure);
         }
       } catch (const InputError&) {  // no static star is like it
       }
@@ -251,7 +268,8 @@ class ProfileBuilder {
     if (file_.mass.size() > 0) {
       const double own = file_.mass[count(levels_[0].radius) - 1];
       if (!(std::abs(own / star.mass - 1) < agreeing_mass)) {
-        findings.push_back(fmt::format("its mass column ends at {:.6g}, but the star has {:.6g}", own, star.mass));
+        findings.push_back(
+            fmt::format("its mass column ends at {:.6g}, but the star has {:.6g}", own, star.mass));
       }
     }
     double pressure = not_a_number;
@@ -260,19 +278,22 @@ class ProfileBuilder {
     }
     if (pressure > (is_table() ? agreeing_table_pressure : agreeing_pressure)) {
       findings.push_back(fmt::format(
-          "its pressure column differs from that of [eos] by up to {:.2g} of the central one", pressure));
+          "its pressure column differs from that of [eos] by up to {:.2g} of the central one",
+          pressure));
     }
     if (findings.empty()) {
       return;
     }
     const auto kind = file_.model.density_kind;
-    const bool is_mislabelled = cold_ && disagreement_as(other_kind(kind)) < disagreement_as(kind) / 4;
+    const bool is_mislabelled =
+        cold_ && disagreement_as(other_kind(kind)) < disagreement_as(kind) / 4;
     star.remarks.push_back(fmt::format(
-        "{} disagrees with the star that its density gives: {}; {}", name_, fmt::join(findings, ", and "),
-        is_mislabelled
-            ? fmt::format("they agree better if that is the {}, so name it {}", describe(other_kind(kind)),
-                          kind == &eos::State::rho ? "density" : "energy_density")
-            : "check [eos] and the units of the columns"));
+        "{} disagrees with the star that its density gives: {}; {}", name_,
+        fmt::join(findings, ", and "),
+        is_mislabelled ? fmt::format("they agree better if that is the {}, so name it {}",
+                                     describe(other_kind(kind)),
+                                     kind == &eos::State::rho ? "density" : "energy_density")
+                       : "check [eos] and the units of the columns"));
   }
 
   ModelFile file_;
@@ -280,7 +301,8 @@ class ProfileBuilder {
   double gamma_;
   std::optional<bool> is_static_;  ///< as the input declares it
   std::string name_;
-  /// The fluids by which the densities are read, of which the first is `cold_`, and what each gives.
+  /// The fluids by which the densities are read, of which the first is `cold_`, and what each
+  /// gives.
   std::vector<eos::BarotropePtr> readings_;
   std::vector<Levels> levels_;
 };

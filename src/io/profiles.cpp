@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "model_file.hpp"
+#include "io/model_file.hpp"
 #include "tartini/io/delimited.hpp"
 
 namespace tartini::io {
@@ -23,7 +23,9 @@ DelimitedTable read_profiles(const Path& path, const std::vector<std::string_vie
 
 }  // namespace
 
-background::StellarModel read_stellar_model(const Path& path) { return read_model_file(path).model; }
+background::StellarModel read_stellar_model(const Path& path) {
+  return read_model_file(path).model;
+}
 
 std::string to_profile(const background::Star& star,
                        const std::optional<background::HotFluid>& hot) {

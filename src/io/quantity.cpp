@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "compound_unit.hpp"
+#include "io/compound_unit.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/numbers.hpp"

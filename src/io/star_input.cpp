@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "profile_input.hpp"
-#include "table_input.hpp"
+#include "io/profile_input.hpp"
+#include "io/table_input.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/io/toml_input.hpp"
 
@@ -14,9 +14,11 @@ using background::Tov;
 
 /// Only a collapse may use the continuation of a table. Throws InputError.
 void require_within_table(const eos::Smoothed& fluid, double central_density) {
-  if (const double top = fluid.at(fluid.table_limit()).rest_density; central_density > top * (1 + 1e-9)) {
-    throw InputError(fmt::format("the central density, {:.6g}, is above the table's last, {:.6g}: {}",
-                                 central_density, top, fluid.why_it_ends()));
+  if (const double top = fluid.at(fluid.table_limit()).rest_density;
+      central_density > top * (1 + 1e-9)) {
+    throw InputError(
+        fmt::format("the central density, {:.6g}, is above the table's last, {:.6g}: {}",
+                    central_density, top, fluid.why_it_ends()));
   }
 }
 
@@ -25,7 +27,8 @@ Tov within_table(Tov tov, const FluidInput& fluid) {
     const double centre = tov.central_log_enthalpy();
     require_within_table(
         *fluid.smoothed,
-        fluid.cold->at(fluid.hot ? fluid.hot->equilibrium->to_original(centre) : centre).rest_density);
+        fluid.cold->at(fluid.hot ? fluid.hot->equilibrium->to_original(centre) : centre)
+            .rest_density);
   }
   return tov;
 }
@@ -133,13 +136,15 @@ std::vector<StarRecipe> star_recipes(const Settings& settings, bool with_lead) {
   const linear::Push push = read_push(settings["star"]);
   if (const double scale = smoothing_scale(settings); scale < 1) {
     if (settings["eos"].text("crust") == "replace") {
-      throw settings["eos"].error("crust", "only a neutron star has a crust to replace; remove this key");
+      throw settings["eos"].error("crust",
+                                  "only a neutron star has a crust to replace; remove this key");
     }
     const bool may_move = push.size() > 0 || settings["star"].text("model") == "profile";
     return {{{.continues = may_move, .scale = scale}, with_lead, true}};
   }
   std::vector<StarRecipe> recipes;
-  for (const auto& treatment : FluidInput::treatments(settings["eos"], push.size() < linear::Push::tiny)) {
+  for (const auto& treatment :
+       FluidInput::treatments(settings["eos"], push.size() < linear::Push::tiny)) {
     recipes.push_back({treatment, with_lead, true});
   }
   if (push.size() == 0) {  // a profile has its own envelope, and may move
@@ -169,8 +174,9 @@ background::Star make_star(const Settings& settings, const StarRecipe& recipe) {
     const auto fluid = settings["eos"].is_given
                            ? std::make_optional<FluidInput>(settings["eos"], recipe.treatment)
                            : std::nullopt;
-    background::Star made =
-        fluid && model == "tov" ? make_tov(settings, *fluid, recipe.with_lead) : make_profile(settings, fluid, recipe.mends_profile);
+    background::Star made = fluid && model == "tov"
+                                ? make_tov(settings, *fluid, recipe.with_lead)
+                                : make_profile(settings, fluid, recipe.mends_profile);
     if (fluid && fluid->smoothed) {
       describe_table(settings, *fluid, recipe, made);
     }

@@ -1,9 +1,9 @@
-#include "table_input.hpp"
+#include "io/table_input.hpp"
 
 #include <fmt/format.h>
 
-#include "../eos/interpolated.hpp"
-#include "model_file.hpp"
+#include "eos/interpolated.hpp"
+#include "io/model_file.hpp"
 
 namespace tartini::io {
 namespace {
@@ -11,7 +11,8 @@ namespace {
 using background::Tov;
 using RawFluid = std::shared_ptr<const eos::Interpolated>;
 
-/// A mass or a radius that changes by less is within what the codes that users compare with differ by.
+/// A mass or a radius that changes by less is within what the codes that users compare with differ
+/// by.
 constexpr double noticeable_change = 5e-3;
 
 bool is_tabulated(const Section& matter) {
@@ -105,24 +106,32 @@ FluidInput family_fluid(const Section& section) {
   FluidInput::Treatment treatment = FluidInput::treatments(section, true).front();
   treatment.continues = false;
   if (is_tabulated(section)) {
-    treatment.scale = family_scale(std::make_shared<eos::Interpolated>(cleaned_table(section).table));
+    treatment.scale =
+        family_scale(std::make_shared<eos::Interpolated>(cleaned_table(section).table));
   }
   return {section, treatment};
 }
 
-StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid, const eos::State& centre) {
+StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid,
+                            const eos::State& centre) {
   const auto raw = std::make_shared<eos::Interpolated>(fluid.table());
   try {
-    const Tov smoothed(eos::BarotropePtr(raw, &fluid),
-                       std::min(nearest_level(fluid, &eos::State::rho, centre.rho), fluid.table_limit()));
+    const Tov smoothed(
+        eos::BarotropePtr(raw, &fluid),
+        std::min(nearest_level(fluid, &eos::State::rho, centre.rho), fluid.table_limit()));
     const double same_pressure =
         nearest_level(*raw, &eos::State::p, fluid.at(smoothed.central_log_enthalpy()).p);
     // A hot or a displaced star is not the one that the key would choose of the cold fluid.
-    const bool is_chosen = 
-        star.has("mass") ? std::abs(smoothed.mass() / star.real("mass") - 1) < 1e-6
-        : star.has("central_density") ? std::abs(fluid.at(smoothed.central_log_enthalpy()).rest_density / star.real("central_density") - 1) < 1e-6 : true;
+    const bool is_chosen = star.has("mass")
+                               ? std::abs(smoothed.mass() / star.real("mass") - 1) < 1e-6
+                           : star.has("central_density")
+                               ? std::abs(fluid.at(smoothed.central_log_enthalpy()).rest_density /
+                                              star.real("central_density") -
+                                          1) < 1e-6
+                               : true;
     return change_between(
-        {raw, is_chosen ? chosen_centre(star, raw).value_or(same_pressure) : same_pressure}, smoothed);
+        {raw, is_chosen ? chosen_centre(star, raw).value_or(same_pressure) : same_pressure},
+        smoothed);
   } catch (const InputError&) {
     return {};
   }

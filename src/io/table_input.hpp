@@ -9,8 +9,8 @@ namespace tartini::io {
 /// The rows behind an [eos] of the type table or piecewise. Throws InputError.
 EosFile cleaned_table(const Section& section);
 
-/// The scale of eos::Smoothed for the star of the input. It is 1 for a neutron star, and where there
-/// is no table. Throws InputError if the table cannot be read.
+/// The scale of eos::Smoothed for the star of the input. It is 1 for a neutron star, and where
+/// there is no table. Throws InputError if the table cannot be read.
 double smoothing_scale(const Settings& settings);
 
 /// The fluid of [eos] for the whole family of stars at rest. Throws InputError.
@@ -23,7 +23,8 @@ struct StarChange {
 };
 
 /// What smoothing does to the star that [star] chooses, whose centre is given.
-StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid, const eos::State& centre);
+StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid,
+                            const eos::State& centre);
 
 /// Warnings that smoothing, or the gaps between the rows, change the star noticeably.
 std::vector<std::string> table_warnings(const Settings& settings, const FluidInput& fluid,

@@ -30,8 +30,8 @@ double index_between(const Table::Row& lower, const Table::Row& upper);
 inline constexpr int fewest_table_rows = 4;
 
 /// The table with rows that rise. Repeated rows, rows outside the surface and harmless dips are
-/// dropped, and it is cut at a first-order phase transition. Throws InputError, with the line, if it
-/// is damaged, or if it has a larger reversal and `repair` is false.
+/// dropped, and it is cut at a first-order phase transition. Throws InputError, with the line, if
+/// it is damaged, or if it has a larger reversal and `repair` is false.
 Table cleaned(Table table, bool repair);
 
 /// The rows of a cleaned table, followed by as many more as a collapse can need. These keep the

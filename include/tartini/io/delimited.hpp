@@ -13,8 +13,8 @@
 namespace tartini::io {
 
 /// The names of a table's columns. Each may be followed by a unit, as in "radius [km]" or
-/// "radius_km". Letter case does not matter, and a space counts as an underscore. Wherever a name is
-/// asked for, "a|b" takes either, and the first if both are there.
+/// "radius_km". Letter case does not matter, and a space counts as an underscore. Wherever a name
+/// is asked for, "a|b" takes either, and the first if both are there.
 struct Header {
   std::vector<std::string> names, units;
   char separator = 0;

@@ -14,7 +14,8 @@ linear::Push read_push(const Section& star);
 struct StarRecipe {
   FluidInput::Treatment treatment;
   bool with_lead = false;  ///< see linear::pushed_star
-  /// Whether a profile loses its atmosphere and may be relaxed. The runs of formats 1 and 2 did not.
+  /// Whether a profile loses its atmosphere and may be relaxed. The runs of formats 1 and 2 did
+  /// not.
   bool mends_profile = false;
 };
 

@@ -1,0 +1,192 @@
+"""Tables of equations of state as people have them."""
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize_scalar
+
+from support.problems import REFERENCE, polytrope
+from support.stars import (
+    DYN_CM2,
+    Integrated,
+    cgs_table,
+    describe,
+    fermi_gas,
+    fermi_level,
+    nuclear,
+    nuclear_rows,
+    table,
+)
+from support.tables import G_CM3, MEV_FM3, PER_M2, polytrope_rows
+
+N, RHO, P = polytrope_rows(200)
+HBAR_C = 197.3269804
+PLAIN = table("e [MeV/fm^3],p [MeV/fm^3]", RHO * MEV_FM3, P * MEV_FM3).splitlines()
+QUARKS = np.arange(160.0, 2001, 40)
+
+
+def star_of(work, text, star=None, code=0, name="table.csv", **eos):
+    """The report, and the messages."""
+    (work.path / name).write_text(text if isinstance(text, str) else "\n".join(text))
+    content = {
+        "star": {"model": "tov", **(star or {"central_density": 1.28e-3})},
+        "eos": {"type": "table", "file": name, **eos},
+    }
+    return describe(work, content, code)
+
+
+def assert_standard(report, tolerance=1e-5):
+    expected = [REFERENCE["standard"][key] for key in "MR"]
+    assert [report["mass"], report["radius"]] == pytest.approx(expected, rel=tolerance)
+
+
+@pytest.mark.parametrize(
+    ("of_rho", "rho_unit", "of_p", "p_unit"),
+    [
+        (DYN_CM2, "erg/cm³", G_CM3, "g cm^-3"),
+        (MEV_FM3 / 1e3, "GeV/fm^3", MEV_FM3 / HBAR_C, "fm⁻⁴"),
+        (MEV_FM3 * HBAR_C**3, "MeV^4", PER_M2 / 1e4, "1/cm^2"),
+        (MEV_FM3, "MeV fm^{-3}", DYN_CM2, "dynes/cm**2"),
+        (G_CM3 / 1e14, "10^14 g/cc", DYN_CM2 / 10, "N/m^2"),
+    ],
+)
+def test_any_unit_of_an_energy_density_is_understood(work, of_rho, rho_unit, of_p, p_unit):
+    header = f"# energy density [{rho_unit}] P ({p_unit})"
+    assert_standard(star_of(work, table(header, RHO * of_rho, P * of_p, separator=" "))[0])
+
+
+@pytest.mark.parametrize("unit", ["fm^-3", "MeV", "erg/g", "dyn/cm^3"])
+def test_a_unit_of_something_else_is_refused_without_a_guess(work, unit):
+    _, said = star_of(work, [f"e [{unit}],p [MeV/fm^3]", *PLAIN[1:]], code=2)
+    assert f'table.csv:1: "{unit}" is not a unit' in said
+    assert "did you mean" not in said
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [row.replace(",", ";").replace(".", ",") for row in PLAIN],
+        ["Energy density,Pressure", "MeV/fm^3,MeV/fm^3", "-----,-----", *PLAIN[1:]],
+        ["phase,mu,e_MeV_fm3,press_MeV_fm3,x", *(f"core,nan,{row}," for row in PLAIN[1:])],
+    ],
+    ids=["decimal comma", "row of units", "unused columns"],
+)
+def test_a_spreadsheet_is_read(work, rows):
+    report, said = star_of(work, rows)
+    assert_standard(report)
+    assert said == ""
+
+
+@pytest.mark.parametrize("row", ["240,n/a", "n/a,0", "240,", "240,O", "n/a,n/a", "2.5e-5"])
+def test_a_bad_first_row_is_refused_with_its_line(work, row):
+    assert "table.csv:2: " in star_of(work, [PLAIN[0], row, *PLAIN[1:]], code=2)[1]
+
+
+def test_a_bad_first_row_is_refused_without_a_header_too(work):
+    said = star_of(work, ["240,n/a", *PLAIN[1:]], code=2, header=PLAIN[0])[1]
+    assert 'table.csv:1: a cell of this row is "n/a"' in said
+
+
+def test_a_column_rho_is_not_guessed(work):
+    said = star_of(work, ["rho [MeV/fm^3],p [MeV/fm^3]", *PLAIN[1:]], code=2)[1]
+    assert "name it energy_density" in said
+
+
+@pytest.mark.parametrize(
+    ("rho", "dropped"),
+    [(QUARKS[:1:-1], None), (QUARKS, "lines 2 to 3"), (QUARKS + 10, "lines 2 to 3")],
+    ids=["descending", "negative pressures", "surface between rows"],
+)
+def test_quark_matter_begins_where_its_pressure_does(work, rho, dropped):
+    report, said = star_of(work, table(PLAIN[0], rho, (rho - 240) / 3), {"mass": 1.4})
+    linear = {"type": "linear", "sound_speed_squared": 1 / 3, "surface_density": "240 MeV/fm^3"}
+    expected = work.report("star", {"star": {"model": "tov", "mass": 1.4}, "eos": linear})
+    assert report["radius"] == pytest.approx(expected["radius"], rel=2e-4)
+    assert dropped in said if dropped else said == ""
+
+
+def test_a_harmless_dip_is_dropped_with_its_line(work):
+    _, rho, p = nuclear_rows()
+    sound, said = star_of(work, cgs_table(rho, p), {"mass": 1.4})
+    assert said == ""
+    p[50] = p[49] * (1 - 1e-4)
+    report, said = star_of(work, cgs_table(rho, p), {"mass": 1.4})
+    assert report["eos_dropped_lines"] in ([51], [52])
+    assert f"drops line {report['eos_dropped_lines'][0]}" in said
+    assert report["radius"] == pytest.approx(sound["radius"], rel=1e-4)
+
+
+@pytest.mark.parametrize("form", ["density", "per baryon", "scaled"])
+def test_the_columns_of_an_eos_table_are_told_by_the_first_law(work, form):
+    n = N * MEV_FM3 / 939.56542
+    energy = {"density": RHO * MEV_FM3, "per baryon": RHO * MEV_FM3 / n, "scaled": RHO / N - 1}
+    enthalpy = (RHO + P) / N
+    columns = [0 * n, n, 0 * n + 0.1, enthalpy - 1, energy[form], 939.56542 * enthalpy, P * MEV_FM3]
+    report, said = star_of(work, table("", *columns, separator=" "), name="eos.table")
+    assert_standard(report)
+    assert "pressure in column 7" in said
+    assert "in column 5" in said
+
+
+def test_an_eos_table_needs_an_energy_and_one_temperature(work):
+    n = N * MEV_FM3 / 939.56542
+    columns = [0 * n, n, 0 * n, P * MEV_FM3, (RHO + P) / N - 1]
+    assert "first law" in star_of(work, table("", *columns), code=2)[1]
+    columns[0] = 1.0 * (n > 0.1)
+    assert "several temperatures" in star_of(work, table("", *columns), code=2)[1]
+
+
+def test_a_white_dwarf_is_chandrasekhars(work):
+    text = cgs_table(*fermi_gas(fermi_level(np.geomspace(0.02, 60, 60)))[1:])
+    heavy, light = (Integrated(fermi_gas, fermi_level(x)) for x in (8.0, 1.2))
+    density = float(fermi_gas(fermi_level(8.0))[1])
+    for star, expected in ({"central_energy_density": density}, heavy), ({"mass": light.mass}, light):
+        report, said = star_of(work, text, star)
+        assert [report["mass"], report["radius"]] == pytest.approx(
+            [expected.mass, expected.radius], rel=1e-4
+        )
+        assert report["radially_stable"]
+        assert said == ""
+    top = minimize_scalar(
+        lambda x: -Integrated(fermi_gas, fermi_level(x), 1e-8).mass,
+        bounds=(15, 40),
+        method="bounded",
+        options={"xatol": 0.5},
+    )
+    assert report["maximum_mass"] == pytest.approx(-top.fun, rel=1e-4)
+
+
+def test_a_table_that_reaches_nuclear_densities_has_white_dwarfs_too(work):
+    text = cgs_table(*fermi_gas(fermi_level(np.geomspace(0.02, 2000, 120)))[1:])
+    expected = Integrated(fermi_gas, fermi_level(2.0))
+    report, _ = star_of(work, text, {"mass": expected.mass})
+    assert report["radius"] == pytest.approx(expected.radius, rel=1e-4)
+
+
+@pytest.mark.parametrize("gamma", [1.25, 4 / 3])
+def test_a_soft_fluid_has_no_maximum_mass(work, gamma):
+    assert work.report("star", polytrope(1e-8, {"K": 0.47, "gamma": gamma}))["maximum_mass"] is None
+
+
+def test_a_nearly_soft_fluid_has_its_maximum_where_it_turns_unstable(work):
+    eos = {"K": 0.47, "gamma": 1.35}
+    report = work.report("star", polytrope(1e-8, eos), "--mass-radius", "curve.csv")
+    curve = np.genfromtxt(work.path / "curve.csv", delimiter=",", names=True)
+    top = curve["central_density_g_cm3"][curve["mass"].argmax()] / G_CM3
+    assert curve["mass"].max() == pytest.approx(report["maximum_mass"], rel=1e-9)
+    stable = [work.report("star", polytrope(f * top, eos))["radially_stable"] for f in (0.9, 1.1)]
+    assert stable == [True, False]
+
+
+def test_a_sparse_table_is_said_to_be(work):
+    assert "is sparse" in star_of(work, cgs_table(*nuclear_rows(9)[1:]), {"mass": 1.4})[1]
+
+
+def test_smoothing_is_mentioned_only_where_it_changes_the_star(work):
+    text, star = cgs_table(*nuclear_rows()[1:]), {"central_energy_density": float(nuclear(0.2)[1])}
+    exact = Integrated(nuclear, 0.2)
+    for smoothing, is_mentioned in (0.02, False), (0.1, True):
+        report, said = star_of(work, text, star, smoothing=smoothing)
+        changes = [report["mass"] / exact.mass - 1, report["radius"] / exact.radius - 1]
+        reported = [report["eos_departure_of_mass"], report["eos_departure_of_radius"]]
+        assert reported == pytest.approx(changes, abs=1e-4)
+        assert ("smoothing changes" in said) == is_mentioned == (max(np.abs(changes)) > 5e-3)
