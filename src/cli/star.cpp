@@ -3,6 +3,7 @@
 
 #include "background/deformability.hpp"
 #include "background/family.hpp"
+#include "io/stratification.hpp"
 #include "io/table_input.hpp"
 #include "tartini/background/evolve.hpp"
 #include "tartini/cli/commands.hpp"
@@ -127,8 +128,9 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
   if (!files.profile.empty() && settings["star"].text("model") != "tov") {
     throw InputError("--profile: only a tov star can be written; give an input with one");
   }
-  if (!files.profile.empty() && settings["eos"].has("gamma1")) {
-    say("warning: a profile cannot hold eos.gamma1, so the star in it is not stratified");
+  if (!files.profile.empty() &&
+      (settings["eos"].has("gamma1") || !io::frozen_key(settings["eos"]).empty())) {
+    say("warning: a profile cannot hold an adiabatic index, so the star in it is not stratified");
   }
   io::Json report{{"model", settings["star"].text("model")},
                   {"mass", model.mass},
@@ -155,7 +157,7 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
       const auto own = io::FluidInput(settings["eos"], recipe.treatment).smoothed;
       const auto [largest, rho, in_core] = own->departure(model.centre());
       const io::StarChange change = io::smoothing_effect(
-          settings["star"], *own, (model.resting ? *model.resting : model).centre());
+          settings["star"], own, (model.resting ? *model.resting : model).centre());
       report.update({{"eos_departure", largest},
                      {"eos_departure_at_g_cm3", rho * units::grams_per_cm3},
                      {"eos_departure_in_core", in_core},

@@ -43,6 +43,57 @@ std::vector<Row> longest_rise(const std::vector<Row>& rows, double Row::*member)
   return kept;
 }
 
+/// How much the direction of some rows turns, in all, on logarithmic axes.
+double total_turn(const std::vector<Row>& rows) {
+  const auto direction = [&](int k) {
+    return std::atan2(std::log(rows[k + 1].p / rows[k].p), std::log(rows[k + 1].rho / rows[k].rho));
+  };
+  double turn = 0;
+  for (int k = 0; k + 2 < count(rows); ++k) {
+    turn += std::abs(direction(k + 1) - direction(k));
+  }
+  return turn;
+}
+
+bool is_below(const Row& row, const Row& other) { return row.rho < other.rho || row.p < other.p; }
+
+/// At a dip either the rows before it are too high, or those after it too low. Of the two, those
+/// are dropped that leave the straighter table.
+std::vector<Row> without_dips(const std::vector<Row>& rows) {
+  std::vector<Row> least(rows);  // of this row and all later ones
+  for (int k = count(rows) - 2; k >= 0; --k) {
+    least[k] = {std::min(least[k].rho, least[k + 1].rho), std::min(least[k].p, least[k + 1].p)};
+  }
+  std::vector<Row> kept;
+  for (int first = 0, end = 1; first < count(rows); first = end++) {
+    Row peak = rows[first];
+    for (; end < count(rows) && is_below(least[end], peak); ++end) {
+      peak = {std::max(peak.rho, rows[end].rho), std::max(peak.p, rows[end].p)};
+    }
+    std::vector<Row> trusting_earlier{rows[first]};
+    std::vector<Row> trusting_later{rows[end - 1]};
+    for (int k = 1; k < end - first; ++k) {
+      if (!is_below(rows[first + k], trusting_earlier.back())) {
+        trusting_earlier.push_back(rows[first + k]);
+      }
+      if (!is_below(trusting_later.back(), rows[end - 1 - k])) {
+        trusting_later.push_back(rows[end - 1 - k]);
+      }
+    }
+    std::ranges::reverse(trusting_later);
+    const auto turn_with = [&](std::vector<Row> chosen) {
+      chosen.insert(chosen.begin(), kept.end() - std::min(2, count(kept)), kept.end());
+      chosen.insert(chosen.end(), rows.begin() + end,
+                    rows.begin() + std::min(end + 2, count(rows)));
+      return total_turn(chosen);
+    };
+    std::ranges::copy(
+        turn_with(trusting_later) < turn_with(trusting_earlier) ? trusting_later : trusting_earlier,
+        std::back_inserter(kept));
+  }
+  return kept;
+}
+
 /// The lines of the rows that are not among those kept, which are in the same order.
 std::vector<int> lines_not_in(const std::vector<Row>& kept, const std::vector<Row>& rows) {
   std::vector<int> lines;
@@ -130,7 +181,8 @@ void remove_reversals(Table& table, bool repair) {
                             "drop the rows that do not fit, and log them",
                             harmful->rho >= harmful[-1].rho ? "pressure" : "density"));
   }
-  const std::vector<Row> kept = longest_rise(longest_rise(table.rows, &Row::p), &Row::rho);
+  const std::vector<Row> kept = repair ? longest_rise(longest_rise(table.rows, &Row::p), &Row::rho)
+                                       : without_dips(table.rows);
   const std::vector<int> lines = lines_not_in(kept, table.rows);
   if (lines.size() > kept.size() / 4) {
     throw fault(table, *row,

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "io/compose.hpp"
+#include "io/compound_unit.hpp"
 #include "io/numbers.hpp"
 #include "support/lines.hpp"
 #include "tartini/io/text.hpp"
@@ -126,6 +127,27 @@ std::vector<eos::Table::Row> plain_rows(const Numbers& file, const Columns& at) 
   return rows;
 }
 
+/// A cell that is no number leaves its row without an index, which matters only if that is used.
+void add_adiabatic_index(const Numbers& file, std::vector<eos::Table::Row>& rows) {
+  const Header& header = file.header().value();
+  const int index = header.find("gamma1|gamma_1|gamma_ad|adiabatic_index");
+  const int squared = header.find("cs2_ad|adiabatic_sound_speed_squared");
+  const int speed = header.find("cs_ad|adiabatic_sound_speed");
+  const int column = index >= 0 ? index : squared >= 0 ? squared : speed;
+  if (column < 0) {
+    return;
+  }
+  const std::string& unit = header.units[column];
+  const double factor = unit.empty() || (column == squared && (unit == "c^2" || unit == "c2")) ? 1
+                        : column == speed ? compound_unit(unit, Dimension::speed).value_or(0)
+                                          : 0;
+  for (int k = 0; k < count(rows); ++k) {
+    const double value = factor * Numbers::peek(file.lines()[k], column);
+    const double c2 = column == speed ? square(value) : value;
+    rows[k].gamma1 = column == index ? value : c2 * (1 + rows[k].rho / rows[k].p);
+  }
+}
+
 }  // namespace
 
 Path main_eos_file(const Path& path) {
@@ -156,6 +178,9 @@ EosFile read_eos_table(const Path& path, const std::string& format, const std::s
   file.require_equal_rows();
   result.table.rows = plain_rows(
       file, result.format == "columns" ? named_columns(file) : columns_of(file, result.format));
+  if (result.format == "columns") {
+    add_adiabatic_index(file, result.table.rows);
+  }
   if (!file.passed_over().empty() && !(file.has_count() && count(file.passed_over()) == 1 &&
                                        (result.format == "rns" || result.format == "lorene"))) {
     result.table.remarks.push_back(fmt::format("{}: above the table, numbers are passed over in {}",

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "io/profile_input.hpp"
+#include "io/stratification.hpp"
 #include "io/table_input.hpp"
 #include "tartini/io/text.hpp"
 #include "tartini/io/toml_input.hpp"
@@ -54,7 +55,8 @@ Tov make_equilibrium(const Section& star, const FluidInput& fluid) {
   }
 }
 
-background::Star make_tov(const Settings& settings, const FluidInput& fluid, bool with_lead) {
+background::Star make_tov(const Settings& settings, const FluidInput& fluid,
+                          const StarRecipe& recipe) {
   const Section& star = settings["star"];
   const Tov equilibrium = make_equilibrium(star, fluid);
   const linear::Push push = read_push(star);
@@ -69,23 +71,33 @@ background::Star make_tov(const Settings& settings, const FluidInput& fluid, boo
     throw star.error("pressure_depletion",
                      "it does not go with eos.thermal_fraction; use radial_velocity instead");
   }
+  const Stratification frozen = stratification(settings, fluid, recipe.treatment, equilibrium);
   const auto make = [&](background::Disturbance disturbance) {
-    return fluid.hot ? background::hot_star(equilibrium, *fluid.hot, disturbance.radial_velocity)
-                     : background::tov_star(equilibrium, settings["eos"].find<double>("gamma1"),
-                                            disturbance);
+    background::Star made =
+        fluid.hot ? background::hot_star(equilibrium, *fluid.hot, disturbance.radial_velocity)
+                  : background::tov_star(equilibrium, settings["eos"].find<double>("gamma1"),
+                                         disturbance);
+    made.eos = frozen.matter ? frozen.matter : made.eos;
+    return made;
   };
-  return star.blame(push.mode.empty() ? "" : "radial_mode",
-                    [&] { return linear::pushed_star(make, push, with_lead); });
+  background::Star pushed = star.blame(push.mode.empty() ? "" : "radial_mode", [&] {
+    return linear::pushed_star(make, push, recipe.with_lead);
+  });
+  std::ranges::copy(frozen.remarks, std::back_inserter(pushed.remarks));
+  return pushed;
 }
 
 background::Star make_profile(const Settings& settings, const std::optional<FluidInput>& fluid,
                               bool mends) {
   const Section& star = settings["star"];
   const Section& matter = settings["eos"];
-  if (fluid && (fluid->hot || matter.has("gamma1"))) {
+  const std::string_view key = !fluid                 ? ""
+                               : fluid->hot           ? "thermal_fraction"
+                               : matter.has("gamma1") ? "gamma1"
+                                                      : frozen_key(matter);
+  if (!key.empty()) {
     throw matter.error(
-        fluid->hot ? "thermal_fraction" : "gamma1",
-        "it applies only to a tov star; remove it, and give the profile a column entropy");
+        key, "it applies only to a tov star; remove it, and give the profile a column entropy");
   }
   background::Star made = star_of_profile(settings, fluid, mends);
   if (fluid && fluid->smoothed) {
@@ -175,7 +187,7 @@ background::Star make_star(const Settings& settings, const StarRecipe& recipe) {
                            ? std::make_optional<FluidInput>(settings["eos"], recipe.treatment)
                            : std::nullopt;
     background::Star made = fluid && model == "tov"
-                                ? make_tov(settings, *fluid, recipe.with_lead)
+                                ? make_tov(settings, *fluid, recipe)
                                 : make_profile(settings, fluid, recipe.mends_profile);
     if (fluid && fluid->smoothed) {
       describe_table(settings, *fluid, recipe, made);

@@ -27,25 +27,30 @@ double nearest_level(const eos::Barotrope& fluid, double eos::State::*member, do
                                                   : lowest;
 }
 
-/// The central log-enthalpy of the unsmoothed star that a key of [star] chooses, if there is one.
-std::optional<double> chosen_centre(const Section& star, const RawFluid& raw) {
+/// The central log-enthalpy at which a fluid has the density that [star] gives, if it gives one.
+std::optional<double> level_by_density(const Section& star, const eos::Barotrope& fluid) {
   if (star.has("central_density")) {
-    return nearest_level(*raw, &eos::State::rest_density, star.real("central_density"));
+    return nearest_level(fluid, &eos::State::rest_density, star.real("central_density"));
   }
   if (star.has("central_energy_density")) {
-    return nearest_level(*raw, &eos::State::rho, star.real("central_energy_density"));
+    return nearest_level(fluid, &eos::State::rho, star.real("central_energy_density"));
   }
-  try {
-    return star.has("mass") ? Tov::with_mass(raw, star.real("mass")).central_log_enthalpy()
-                            : std::optional<double>();
-  } catch (const InputError&) {
-    return {};
-  }
+  return {};
+}
+
+/// A quick test that spares most tables a search along their family.
+bool has_neutron_stars(const RawFluid& raw) {
+  constexpr double level = 0.09;
+  return raw->limit() > 1.1 * level && raw->scale_for(level) == 1 &&
+         Tov(raw, 1.1 * level).mass() > Tov(raw, level).mass();
 }
 
 /// The family's curve goes down to a tenth of the heaviest star's log-enthalpy.
 double family_scale(const RawFluid& raw) {
   try {
+    if (has_neutron_stars(raw)) {
+      return 1;
+    }
     const double centre = Tov::heaviest(raw).central_log_enthalpy();
     return raw->scale_for(centre) < 1 ? raw->scale_for(centre / 10) : 1;
   } catch (const InputError&) {
@@ -69,7 +74,7 @@ std::optional<std::string> sparseness_warning(const eos::Table& table, const eos
   double of_maximum = not_a_number;
   try {
     own = change_at(nearest_level(*cubic, &eos::State::rho, centre.rho));
-    of_maximum = Tov::heaviest(straight).mass() / Tov::heaviest(cubic).mass() - 1;
+    of_maximum = change_at(Tov::heaviest(cubic).central_log_enthalpy()).mass;
   } catch (const InputError&) {  // there is no maximum
   }
   const auto is_large = [](double change) { return std::abs(change) > 2 * noticeable_change; };
@@ -98,8 +103,16 @@ double smoothing_scale(const Settings& settings) {
     const background::StellarModel given = read_model_file(star).model;
     return raw->scale_for(nearest_level(*raw, given.density_kind, given.density.maxCoeff()));
   }
-  const std::optional<double> centre = chosen_centre(star, raw);
-  return centre ? raw->scale_for(*centre) : family_scale(raw);
+  if (const std::optional<double> level = level_by_density(star, *raw)) {
+    return raw->scale_for(*level);
+  }
+  try {
+    return !star.has("mass") || has_neutron_stars(raw)
+               ? 1
+               : raw->scale_for(Tov::with_mass(raw, star.real("mass")).central_log_enthalpy());
+  } catch (const InputError&) {  // the refusal is to quote the right maximum
+    return family_scale(raw);
+  }
 }
 
 FluidInput family_fluid(const Section& section) {
@@ -112,26 +125,24 @@ FluidInput family_fluid(const Section& section) {
   return {section, treatment};
 }
 
-StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid,
+StarChange smoothing_effect(const Section& star, const std::shared_ptr<const eos::Smoothed>& fluid,
                             const eos::State& centre) {
-  const auto raw = std::make_shared<eos::Interpolated>(fluid.table());
+  const auto raw = std::make_shared<eos::Interpolated>(fluid->table());
   try {
-    const Tov smoothed(
-        eos::BarotropePtr(raw, &fluid),
-        std::min(nearest_level(fluid, &eos::State::rho, centre.rho), fluid.table_limit()));
+    const double level = level_by_density(star, *fluid)
+                             .value_or(nearest_level(*fluid, &eos::State::rho, centre.rho));
+    const Tov smoothed(fluid, std::min(level, fluid->table_limit()));
     const double same_pressure =
-        nearest_level(*raw, &eos::State::p, fluid.at(smoothed.central_log_enthalpy()).p);
-    // A hot or a displaced star is not the one that the key would choose of the cold fluid.
-    const bool is_chosen = star.has("mass")
-                               ? std::abs(smoothed.mass() / star.real("mass") - 1) < 1e-6
-                           : star.has("central_density")
-                               ? std::abs(fluid.at(smoothed.central_log_enthalpy()).rest_density /
-                                              star.real("central_density") -
-                                          1) < 1e-6
-                               : true;
-    return change_between(
-        {raw, is_chosen ? chosen_centre(star, raw).value_or(same_pressure) : same_pressure},
-        smoothed);
+        nearest_level(*raw, &eos::State::p, fluid->at(smoothed.central_log_enthalpy()).p);
+    const Tov unsmoothed(raw, level_by_density(star, *raw).value_or(same_pressure));
+    const StarChange change = change_between(unsmoothed, smoothed);
+    if (!star.has("mass")) {
+      return change;
+    }
+    // Go along the family to the same mass, unless the maximum is too near for that.
+    const StarChange step = change_between(unsmoothed, {raw, 0.99 * same_pressure});
+    const double steps = change.mass / step.mass;
+    return std::abs(steps) < 10 ? StarChange{0, change.radius - steps * step.radius} : change;
   } catch (const InputError&) {
     return {};
   }
@@ -144,7 +155,7 @@ std::vector<std::string> table_warnings(const Settings& settings, const FluidInp
   const eos::State centre = (star.resting ? *star.resting : star).centre();
   // A crust that is replaced has a remark of its own.
   if (treatment.envelope == eos::Smoothed::Envelope::own) {
-    const auto [mass, radius] = smoothing_effect(settings["star"], *fluid.smoothed, centre);
+    const auto [mass, radius] = smoothing_effect(settings["star"], fluid.smoothed, centre);
     if (std::abs(mass) > noticeable_change || std::abs(radius) > noticeable_change) {
       warnings.push_back(fmt::format(
           "smoothing changes this star's mass by {:+.2f}% and its radius by {:+.2f}%; a lower "

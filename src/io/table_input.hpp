@@ -23,7 +23,7 @@ struct StarChange {
 };
 
 /// What smoothing does to the star that [star] chooses, whose centre is given.
-StarChange smoothing_effect(const Section& star, const eos::Smoothed& fluid,
+StarChange smoothing_effect(const Section& star, const std::shared_ptr<const eos::Smoothed>& fluid,
                             const eos::State& centre);
 
 /// Warnings that smoothing, or the gaps between the rows, change the star noticeably.

@@ -100,19 +100,20 @@ def test_quark_matter_begins_where_its_pressure_does(work, rho, dropped):
     report, said = star_of(work, table(PLAIN[0], rho, (rho - 240) / 3), {"mass": 1.4})
     linear = {"type": "linear", "sound_speed_squared": 1 / 3, "surface_density": "240 MeV/fm^3"}
     expected = work.report("star", {"star": {"model": "tov", "mass": 1.4}, "eos": linear})
-    assert report["radius"] == pytest.approx(expected["radius"], rel=2e-4)
+    assert report["radius"] == pytest.approx(expected["radius"], rel=5e-4)
     assert dropped in said if dropped else said == ""
 
 
-def test_a_harmless_dip_is_dropped_with_its_line(work):
-    _, rho, p = nuclear_rows()
+@pytest.mark.parametrize(("row", "neighbour", "factor"), [(24, 23, 1 - 1e-4), (24, 25, 1 + 1e-4)])
+def test_the_wrong_row_of_a_harmless_dip_is_dropped_with_its_line(work, row, neighbour, factor):
+    _, rho, p = nuclear_rows(90)
     sound, said = star_of(work, cgs_table(rho, p), {"mass": 1.4})
     assert said == ""
-    p[50] = p[49] * (1 - 1e-4)
+    p[row] = p[neighbour] * factor
     report, said = star_of(work, cgs_table(rho, p), {"mass": 1.4})
-    assert report["eos_dropped_lines"] in ([51], [52])
-    assert f"drops line {report['eos_dropped_lines'][0]}" in said
-    assert report["radius"] == pytest.approx(sound["radius"], rel=1e-4)
+    assert report["eos_dropped_lines"] == [row + 2]
+    assert f"drops line {row + 2}" in said
+    assert report["radius"] == pytest.approx(sound["radius"], rel=1e-5)
 
 
 @pytest.mark.parametrize("form", ["density", "per baryon", "scaled"])

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "eos/frozen.hpp"
 #include "tartini/eos/piecewise.hpp"
 #include "tartini/eos/rescaled.hpp"
 #include "tartini/eos/smoothed.hpp"
@@ -38,6 +39,14 @@ std::vector<EquationOfStatePtr> fluids() {
                               return Adiabat{s, 1, 0.1 + s, 1};
                             }),
           stratified(standard, 2.2),
+          frozen(nuclear,
+                 [](double s) {
+                   return IndexRatio{1.05 + s * s, 2 * s};
+                 }),
+          frozen(energy_polytrope(50, 2),
+                 [](double s) {
+                   return IndexRatio{0.4 + s, 1};
+                 }),
           stratified(energy_polytrope(50, 2), 2.5)};
 }
 

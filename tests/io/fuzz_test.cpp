@@ -13,6 +13,7 @@
 #include "tartini/io/points.hpp"
 #include "tartini/io/profiles.hpp"
 #include "tartini/io/settings.hpp"
+#include "tartini/io/star_input.hpp"
 
 namespace tartini::io {
 namespace {
@@ -91,6 +92,16 @@ TEST_F(Fuzz, EquationsOfState) {
   std::ofstream(folder / "eos.nb") << densities;
   fuzz("eos.thermo", rows_of("939.5 938.3 1\n", "1 {0} 1 {1} 0 0 0 0 0 0.01 0\n", 200), read);
   fuzz("eos.nb", densities, read);
+  std::string sheet =
+      rows_of("phase;p;e_MeV_fm3;cs2_ad\n;fm^-4;;\n", "core;{2};{1};nan\n", 1200, 2);
+  std::ranges::replace(sheet, '.', ',');
+  fuzz("sheet", sheet, read);
+  std::string table;
+  for (int k = 1; k <= 24; ++k) {
+    const double n = k / 24.0;
+    table += fmt::format("0 {} 0.1 {} {}\n", n, 200 * n * n, n * (939 + 200 * n));
+  }
+  fuzz("eos.table", table, read);
 }
 
 TEST_F(Fuzz, Profiles) {
@@ -103,6 +114,31 @@ TEST_F(Fuzz, Profiles) {
   });
   fuzz("shape", rows_of("x xi alpha\n", "{1} {1} {2}\n"),
        [](const Path& path) { read_shape(path, {}); });
+}
+
+TEST_F(Fuzz, ModelsOfOtherCodes) {
+  const auto rows = [](std::string text, const std::string& row) {
+    for (int k = 1; k <= 24; ++k) {  // a Newtonian polytrope with gamma = 2, in an atmosphere
+      const double angle = pi * k / 20.5;
+      const double density = std::max(1e6, 1e12 * std::sin(angle) / angle);
+      text += fmt::format(fmt::runtime(row), k, 1.85e6 * k / 20.5, density, std::log10(density));
+    }
+    return text;
+  };
+  const auto reader = [&](const std::string& keys) {
+    return [=, this](const Path& path) {
+      std::ofstream(folder / "input") << fmt::format(
+          "[star]\nmodel = \"profile\"\nfile = \"{}\"\n{}\n[eos]\nK = 100\ngamma = 2\n",
+          path.string(), keys);
+      const background::Star star = make_star(Settings::read(folder / "input"));
+      EXPECT_TRUE(star.mass > 0 && star.radius > 2 * star.mass && std::isfinite(star.radius));
+    };
+  };
+  fuzz("gr1d", rows("24\n", "{0} 0 {1} 0 {2} 0 0.5 0\n"), reader(""));
+  fuzz("mesa",
+       rows("1 2\nmodel_number age\n1 0\n\n1 2 3\nzone radius_cm logRho\n", "{0} {1} {3}\n"),
+       reader(""));
+  fuzz("bare", rows("", "{1},{2},{2}\n"), reader("static = true\nheader = \"r_cm rho_g_cm3 p\""));
 }
 
 TEST_F(Fuzz, PointsAndInputs) {

@@ -11,6 +11,7 @@ struct Table {
     double rho;  ///< energy density
     double p;
     int line = 0;
+    double gamma1 = 0;  ///< the adiabatic index at frozen composition, if the table gives it
   };
 
   std::string origin;  ///< the file, for messages
