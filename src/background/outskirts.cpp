@@ -66,11 +66,14 @@ Levels reaching_surface(const Levels& levels) {
   basis << Vector::Ones(height.size()), height.matrix(), height.square().matrix();
   const Vector terms =
       least_squares(basis.cast<Complex>(), levels.level.tail(rows - first).cast<Complex>()).real();
+  const bool turns_back = !(at_surface(levels.level) + (terms[1] + terms[2] / 6) / 6 < 0);
+  const double slope =
+      turns_back ? (at_surface(levels.level) - levels.level[first]) / -height[0] : terms[1];
   const auto level_at = [&](double r) {
-    return at_surface(levels.level) + (1 - last / r) * (terms[1] + terms[2] * (1 - last / r));
+    return at_surface(levels.level) +
+           (1 - last / r) * (slope + (turns_back ? 0 : terms[2]) * (1 - last / r));
   };
-  const double spacing = last - levels.radius[rows - 2];
-  if (level_at(last + spacing) < 0 || !(level_at(1.2 * last) < 0)) {
+  if (!(level_at(1.2 * last) < 0)) {
     return levels;
   }
   const double surface = find_root(level_at, last, 1.2 * last);
@@ -84,8 +87,8 @@ Levels reaching_surface(const Levels& levels) {
   result.level.tail(1) = 0;
   if (levels.velocity.size() > 0) {
     const Array& u = levels.velocity;
-    const double slope = (at_surface(u) - u[first]) / (last - levels.radius[first]);
-    result.velocity = extended(u, at_surface(u) + slope * (r - last));
+    const double shear = (at_surface(u) - u[first]) / (last - levels.radius[first]);
+    result.velocity = extended(u, at_surface(u) + shear * (r - last));
   }
   return result;
 }

@@ -94,6 +94,23 @@ std::vector<Row> without_dips(const std::vector<Row>& rows) {
   return kept;
 }
 
+/// Puts the dropped rows back on the power law between their neighbours, since a cubic would bulge
+/// across the wider gap wherever the table has a kink beside it.
+std::vector<Row> bridged(const std::vector<Row>& kept, const std::vector<Row>& rows) {
+  std::vector<Row> result;
+  auto next = kept.begin();
+  for (Row row : rows) {
+    if (next != kept.end() && next->line == row.line) {
+      result.push_back(*next++);
+    } else if (next != kept.begin() && next != kept.end() && next[-1].p > 0 &&
+               row.rho > result.back().rho && row.rho < next->rho) {
+      row.p = next[-1].p * std::pow(row.rho / next[-1].rho, index_between(next[-1], *next));
+      result.push_back(row);
+    }
+  }
+  return result;
+}
+
 /// The lines of the rows that are not among those kept, which are in the same order.
 std::vector<int> lines_not_in(const std::vector<Row>& kept, const std::vector<Row>& rows) {
   std::vector<int> lines;
@@ -192,9 +209,11 @@ void remove_reversals(Table& table, bool repair) {
   table.remarks.push_back(
       repair
           ? fmt::format("{}: eos.repair dropped the lines {}", table.origin, fmt::join(lines, ", "))
-          : fmt::format("{}: dips that are too small to matter are removed, which drops {}",
+          : fmt::format("{}: dips that are too small to matter are bridged, which drops {}",
                         table.origin, describe_lines(lines)));
-  table.rows = kept;
+  std::ranges::copy(lines, std::back_inserter(table.dropped_lines));
+  std::ranges::sort(table.dropped_lines);
+  table.rows = repair ? kept : bridged(kept, table.rows);
 }
 
 /// A transition is a stretch of rows that is nearly flat, or one step that is far flatter than its
@@ -255,8 +274,8 @@ Table cleaned(Table table, bool repair) {
                   "check eos.format and the units");
     }
   }
-  remove_reversals(table, repair);
   table.dropped_lines = lines_not_in(rows, given);
+  remove_reversals(table, repair);
   cut_at_transition(table);
   if (count(rows) < fewest_table_rows) {
     throw InputError(fmt::format("{}:1: the table has only {} usable rows; give at least {}",

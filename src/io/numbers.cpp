@@ -114,11 +114,12 @@ Numbers::Numbers(Path path, int fewest, std::span<const std::string_view> requir
                                "decimal point, not a comma",
                                lines_.size(), eos::fewest_table_rows));
   }
-  choose_header(candidates);
+  choose_header(candidates, required);
   inspect(above, candidates);
 }
 
-void Numbers::choose_header(const std::vector<Candidate>& candidates) {
+void Numbers::choose_header(const std::vector<Candidate>& candidates,
+                            std::span<const std::string_view> required) {
   header_line_ = lines_.front().number;
   const int most_cells = count(std::ranges::max_element(lines_, {}, [](const Line& line) {
                                  return line.cells.size();
@@ -126,9 +127,17 @@ void Numbers::choose_header(const std::vector<Candidate>& candidates) {
   const auto units_of = [](const Header& header) {
     return std::ranges::count_if(header.units, [](const auto& unit) { return !unit.empty(); });
   };
+  // A header may leave out the rows' index, and make up the count by a name of two words.
+  const auto skips_index = [&](const Header& header) {
+    return !header.units[0].empty() && peek(lines_[1], 0) == peek(lines_[0], 0) + 1 &&
+           peek(lines_[2], 0) == peek(lines_[0], 0) + 2 &&
+           std::ranges::none_of(required,
+                                [&](std::string_view name) { return header.find(name) == 0; });
+  };
   for (const Candidate& candidate : candidates) {
     const int named = count(candidate.header.names);
     if ((named == columns() || named == most_cells || named == count(lines_.front().cells)) &&
+        !skips_index(candidate.header) &&
         (!header_ || (units_of(*header_) == 0 && units_of(candidate.header) > 0))) {
       header_ = candidate.header;
       header_line_ =

@@ -50,7 +50,8 @@ class Numbers {
     Header header;
     int line, units_line = 0;
   };
-  void choose_header(const std::vector<Candidate>& candidates);
+  void choose_header(const std::vector<Candidate>& candidates,
+                     std::span<const std::string_view> required);
   void inspect(const std::vector<Line>& above, const std::vector<Candidate>& candidates);
 
   Path path_;

@@ -147,15 +147,27 @@ class ProfileBuilder {
     }
   }
 
+  /// The fit itself finds the surface best, but only within a row or two of the last.
+  [[nodiscard]] background::FittedStar fitted(const Levels& levels) const {
+    const bool may_be_static = is_static_.value_or(true);
+    try {
+      return background::fitted_star(levels, cold_, gamma_, may_be_static);
+    } catch (const InputError&) {
+      if (!cold_) {
+        throw;
+      }
+      return background::fitted_star(background::reaching_surface(levels), cold_, gamma_,
+                                     may_be_static);
+    }
+  }
+
   /// Of the readings that can be fitted, a later one must be much better than the first.
   [[nodiscard]] background::FittedStar fitted() const {
     std::optional<background::FittedStar> best;
     std::string failure;
     for (int k = 0; k < std::min(2, count(levels_)) && !(best && best->star.is_static); ++k) {
       try {
-        auto found =
-            background::fitted_star(cold_ ? background::reaching_surface(levels_[k]) : levels_[k],
-                                    cold_, gamma_, is_static_.value_or(true));
+        background::FittedStar found = fitted(levels_[k]);
         if (!best || found.misfit < best->misfit / 2) {
           best = std::move(found);
         }

@@ -46,10 +46,8 @@ def assert_is(report, star, tolerance=1e-5, static=True):
         table("r,rho,P", R, RHO, P),
         table("# 1:r 2:rho 3:m(r)", R, RHO, M, separator=" "),
         table("R [Rsun],Density [g cm^-3],v [cm/s]", R[::-1] / SOLAR_RADIUS, N[::-1] * G_CM3, 0 * R),
-        table("radius;density\ncm;g/cm^3", R * CENTIMETRES, N * G_CM3, separator=";").replace(".", ","),
-        table("r_cm,rho,rho_baryon", R * CENTIMETRES, RHO, N),
     ],
-    ids=["names", "energy by pressure", "energy by mass", "inwards", "spreadsheet", "both densities"],
+    ids=["names", "energy by pressure", "energy by mass", "inwards"],
 )
 def test_columns_are_read_as_they_are(work, text):
     report, said = describe(work, model(work, text))

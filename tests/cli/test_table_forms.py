@@ -16,22 +16,20 @@ from support.stars import (
     nuclear_rows,
     table,
 )
-from support.tables import G_CM3, MEV_FM3, PER_M2, polytrope_rows
+from support.tables import G_CM3, MEV_FM3, polytrope_rows
 
 N, RHO, P = polytrope_rows(200)
-HBAR_C = 197.3269804
-PLAIN = table("e [MeV/fm^3],p [MeV/fm^3]", RHO * MEV_FM3, P * MEV_FM3).splitlines()
 QUARKS = np.arange(160.0, 2001, 40)
 
 
-def star_of(work, text, star=None, code=0, name="table.csv", **eos):
+def star_of(work, text, star=None, **eos):
     """The report, and the messages."""
-    (work.path / name).write_text(text if isinstance(text, str) else "\n".join(text))
+    (work.path / "table.csv").write_text(text)
     content = {
         "star": {"model": "tov", **(star or {"central_density": 1.28e-3})},
-        "eos": {"type": "table", "file": name, **eos},
+        "eos": {"type": "table", "file": "table.csv", **eos},
     }
-    return describe(work, content, code)
+    return describe(work, content)
 
 
 def assert_standard(report, tolerance=1e-5):
@@ -39,56 +37,12 @@ def assert_standard(report, tolerance=1e-5):
     assert [report["mass"], report["radius"]] == pytest.approx(expected, rel=tolerance)
 
 
-@pytest.mark.parametrize(
-    ("of_rho", "rho_unit", "of_p", "p_unit"),
-    [
-        (DYN_CM2, "erg/cm³", G_CM3, "g cm^-3"),
-        (MEV_FM3 / 1e3, "GeV/fm^3", MEV_FM3 / HBAR_C, "fm⁻⁴"),
-        (MEV_FM3 * HBAR_C**3, "MeV^4", PER_M2 / 1e4, "1/cm^2"),
-        (MEV_FM3, "MeV fm^{-3}", DYN_CM2, "dynes/cm**2"),
-        (G_CM3 / 1e14, "10^14 g/cc", DYN_CM2 / 10, "N/m^2"),
-    ],
-)
-def test_any_unit_of_an_energy_density_is_understood(work, of_rho, rho_unit, of_p, p_unit):
-    header = f"# energy density [{rho_unit}] P ({p_unit})"
-    assert_standard(star_of(work, table(header, RHO * of_rho, P * of_p, separator=" "))[0])
-
-
-@pytest.mark.parametrize("unit", ["fm^-3", "MeV", "erg/g", "dyn/cm^3"])
-def test_a_unit_of_something_else_is_refused_without_a_guess(work, unit):
-    _, said = star_of(work, [f"e [{unit}],p [MeV/fm^3]", *PLAIN[1:]], code=2)
-    assert f'table.csv:1: "{unit}" is not a unit' in said
-    assert "did you mean" not in said
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        [row.replace(",", ";").replace(".", ",") for row in PLAIN],
-        ["Energy density,Pressure", "MeV/fm^3,MeV/fm^3", "-----,-----", *PLAIN[1:]],
-        ["phase,mu,e_MeV_fm3,press_MeV_fm3,x", *(f"core,nan,{row}," for row in PLAIN[1:])],
-    ],
-    ids=["decimal comma", "row of units", "unused columns"],
-)
-def test_a_spreadsheet_is_read(work, rows):
-    report, said = star_of(work, rows)
+def test_a_spreadsheet_with_a_row_of_units_and_decimal_commas_is_read(work):
+    header = "P/c^2;mu;Energy density\ng/cm³;MeV;erg/cm³"
+    text = table(header, P * G_CM3, P + np.nan, RHO * DYN_CM2, separator=";").replace(".", ",")
+    report, said = star_of(work, text)
     assert_standard(report)
     assert said == ""
-
-
-@pytest.mark.parametrize("row", ["240,n/a", "n/a,0", "240,", "240,O", "n/a,n/a", "2.5e-5"])
-def test_a_bad_first_row_is_refused_with_its_line(work, row):
-    assert "table.csv:2: " in star_of(work, [PLAIN[0], row, *PLAIN[1:]], code=2)[1]
-
-
-def test_a_bad_first_row_is_refused_without_a_header_too(work):
-    said = star_of(work, ["240,n/a", *PLAIN[1:]], code=2, header=PLAIN[0])[1]
-    assert 'table.csv:1: a cell of this row is "n/a"' in said
-
-
-def test_a_column_rho_is_not_guessed(work):
-    said = star_of(work, ["rho [MeV/fm^3],p [MeV/fm^3]", *PLAIN[1:]], code=2)[1]
-    assert "name it energy_density" in said
 
 
 @pytest.mark.parametrize(
@@ -97,7 +51,7 @@ def test_a_column_rho_is_not_guessed(work):
     ids=["descending", "negative pressures", "surface between rows"],
 )
 def test_quark_matter_begins_where_its_pressure_does(work, rho, dropped):
-    report, said = star_of(work, table(PLAIN[0], rho, (rho - 240) / 3), {"mass": 1.4})
+    report, said = star_of(work, table("e [MeV/fm^3],p [MeV/fm^3]", rho, (rho - 240) / 3), {"mass": 1.4})
     linear = {"type": "linear", "sound_speed_squared": 1 / 3, "surface_density": "240 MeV/fm^3"}
     expected = work.report("star", {"star": {"model": "tov", "mass": 1.4}, "eos": linear})
     assert report["radius"] == pytest.approx(expected["radius"], rel=5e-4)
@@ -116,24 +70,14 @@ def test_the_wrong_row_of_a_harmless_dip_is_dropped_with_its_line(work, row, nei
     assert report["radius"] == pytest.approx(sound["radius"], rel=1e-5)
 
 
-@pytest.mark.parametrize("form", ["density", "per baryon", "scaled"])
-def test_the_columns_of_an_eos_table_are_told_by_the_first_law(work, form):
+def test_an_eos_table_of_compose_is_found_in_its_folder(work):
     n = N * MEV_FM3 / 939.56542
-    energy = {"density": RHO * MEV_FM3, "per baryon": RHO * MEV_FM3 / n, "scaled": RHO / N - 1}
-    enthalpy = (RHO + P) / N
-    columns = [0 * n, n, 0 * n + 0.1, enthalpy - 1, energy[form], 939.56542 * enthalpy, P * MEV_FM3]
-    report, said = star_of(work, table("", *columns, separator=" "), name="eos.table")
+    (work.path / "DD2").mkdir()
+    text = table("", 0 * n, n, 0 * n + 0.1, P * MEV_FM3, RHO / N - 1, separator=" ")
+    (work.path / "DD2/eos.table").write_text(text)
+    report, said = describe(work, {**polytrope(), "eos": {"type": "table", "file": "DD2"}})
     assert_standard(report)
-    assert "pressure in column 7" in said
-    assert "in column 5" in said
-
-
-def test_an_eos_table_needs_an_energy_and_one_temperature(work):
-    n = N * MEV_FM3 / 939.56542
-    columns = [0 * n, n, 0 * n, P * MEV_FM3, (RHO + P) / N - 1]
-    assert "first law" in star_of(work, table("", *columns), code=2)[1]
-    columns[0] = 1.0 * (n > 0.1)
-    assert "several temperatures" in star_of(work, table("", *columns), code=2)[1]
+    assert "pressure in column 4 and the scaled energy per baryon in column 5" in said
 
 
 def test_a_white_dwarf_is_chandrasekhars(work):

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "eos/frozen.hpp"
+#include "../../src/eos/frozen.hpp"
 #include "tartini/eos/piecewise.hpp"
 #include "tartini/eos/rescaled.hpp"
 #include "tartini/eos/smoothed.hpp"
