@@ -11,9 +11,10 @@ namespace {
 using background::Tov;
 using RawFluid = std::shared_ptr<const eos::Interpolated>;
 
-/// A mass or a radius that changes by less is within what the codes that users compare with differ
-/// by.
-constexpr double noticeable_change = 5e-3;
+/// Published masses and radii for one table differ among themselves by about this much.
+constexpr double noticeable_change = 2e-3;
+/// Power laws are the cruder way to join rows, so the cubics are usually better than they differ.
+constexpr double noticeable_sparseness = 7e-3;
 
 bool is_tabulated(const Section& matter) {
   return matter.is_given && (matter.text("type") == "table" || matter.text("type") == "piecewise");
@@ -77,7 +78,7 @@ std::optional<std::string> sparseness_warning(const eos::Table& table, const eos
     of_maximum = change_at(Tov::heaviest(cubic).central_log_enthalpy()).mass;
   } catch (const InputError&) {  // there is no maximum
   }
-  const auto is_large = [](double change) { return std::abs(change) > 2 * noticeable_change; };
+  const auto is_large = [](double change) { return std::abs(change) > noticeable_sparseness; };
   if (!is_large(own.mass) && !is_large(own.radius) && !is_large(of_maximum)) {
     return {};
   }

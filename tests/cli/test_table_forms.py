@@ -1,5 +1,7 @@
 """Tables of equations of state as people have them."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
@@ -19,6 +21,7 @@ from support.stars import (
 from support.tables import G_CM3, MEV_FM3, polytrope_rows
 
 N, RHO, P = polytrope_rows(200)
+IN_MEV = "e [MeV/fm^3],p [MeV/fm^3]"
 QUARKS = np.arange(160.0, 2001, 40)
 
 
@@ -51,7 +54,7 @@ def test_a_spreadsheet_with_a_row_of_units_and_decimal_commas_is_read(work):
     ids=["descending", "negative pressures", "surface between rows"],
 )
 def test_quark_matter_begins_where_its_pressure_does(work, rho, dropped):
-    report, said = star_of(work, table("e [MeV/fm^3],p [MeV/fm^3]", rho, (rho - 240) / 3), {"mass": 1.4})
+    report, said = star_of(work, table(IN_MEV, rho, (rho - 240) / 3), {"mass": 1.4})
     linear = {"type": "linear", "sound_speed_squared": 1 / 3, "surface_density": "240 MeV/fm^3"}
     expected = work.report("star", {"star": {"model": "tov", "mass": 1.4}, "eos": linear})
     assert report["radius"] == pytest.approx(expected["radius"], rel=5e-4)
@@ -123,7 +126,11 @@ def test_a_nearly_soft_fluid_has_its_maximum_where_it_turns_unstable(work):
 
 
 def test_a_sparse_table_is_said_to_be(work):
-    assert "is sparse" in star_of(work, cgs_table(*nuclear_rows(9)[1:]), {"mass": 1.4})[1]
+    """Its radius is 0.9% short of the 10.764 km of the fluid that it samples."""
+    rho = QUARKS[2::4]
+    report, said = star_of(work, table(IN_MEV, rho, (rho - 240) / 3), {"mass": 1.4})
+    stated = float(re.search(r"is sparse.* its radius by (\S+)%", said)[1])
+    assert stated == pytest.approx(100 * abs(report["radius_km"] / 10.764 - 1), rel=0.5)
 
 
 def test_smoothing_is_mentioned_only_where_it_changes_the_star(work):
@@ -134,4 +141,4 @@ def test_smoothing_is_mentioned_only_where_it_changes_the_star(work):
         changes = [report["mass"] / exact.mass - 1, report["radius"] / exact.radius - 1]
         reported = [report["eos_departure_of_mass"], report["eos_departure_of_radius"]]
         assert reported == pytest.approx(changes, abs=1e-4)
-        assert ("smoothing changes" in said) == is_mentioned == (max(np.abs(changes)) > 5e-3)
+        assert ("smoothing changes" in said) == is_mentioned == (max(np.abs(changes)) > 2e-3)
