@@ -110,41 +110,51 @@ Smoothed::Smoothed(Table table, double width, Envelope envelope, bool continues,
   const auto raw = [&](double at) {
     return curve.log_density(from_position(at)) - exponent_ * std::log(from_position(at));
   };
-  Cells cells{width, Array(static_cast<int>((top / width + 24) * Cells::per_width))};
-  for (int cell = 0; cell < count(cells.values); ++cell) {
-    const double at = cells.position(cell);
-    cells.values[cell] = at <= top ? raw(at) : 2 * raw(top) - raw(std::max(2 * top - at, width));
-  }
   std::vector<double> edges;
   const int panels = static_cast<int>(std::ceil(2 * top / width));
   for (int k = 0; k <= panels; ++k) {
     edges.push_back(from_position(k * top / panels));
   }
-  // A sharp filter overshoots at a steep step, which can make the density fall. A milder one is
-  // then taken.
-  for (int passes = 3; passes >= 0; --passes) {
+  // Sets F, and returns the first y at which the density then fails to rise, if there is one.
+  const auto filter = [&](int passes) -> std::optional<double> {
+    Cells cells{width, Array(static_cast<int>((top / width + 24) * Cells::per_width))};
+    for (int cell = 0; cell < count(cells.values); ++cell) {
+      const double at = cells.position(cell);
+      cells.values[cell] = at <= top ? raw(at) : 2 * raw(top) - raw(std::max(2 * top - at, width));
+    }
     const Cells sharpened = cells.sharpened(passes);
     F_ = spectral::Panels(edges, [&](double y) { return sharpened.blurred(to_position(y)); });
     F_y_ = F_.derivative();
     F_yy_ = F_y_.derivative();
-    int cell = 0;
-    const auto rises_at = [&](double y) {
-      return exponent_ + y * F_y_(y) > 0.03 * exponent_ / (1 + y);
-    };
-    while (cells.position(cell) < top && rises_at(from_position(cells.position(cell)))) {
-      ++cell;
+    for (int cell = 0; cells.position(cell) < top; ++cell) {
+      const double y = from_position(cells.position(cell));
+      if (!(exponent_ + y * F_y_(y) > 0.03 * exponent_ / (1 + y))) {
+        return y;
+      }
     }
-    if (cells.position(cell) >= top) {
-      integrate_pressure();
-      return;
+    return {};
+  };
+  // A sharp filter overshoots at a steep step, which can make the density fall. A milder one is
+  // then taken.
+  const auto filter_mildly_enough = [&] {
+    std::optional<double> fall = filter(3);
+    for (int passes = 2; fall && passes >= 0; --passes) {
+      fall = filter(passes);
     }
-    if (passes == 0) {
-      throw InputError(fmt::format(
-          "{}: near {:.3g} g/cm^3 it changes too abruptly to be smoothed; lower eos.smoothing",
-          table_.origin,
-          std::exp(curve.log_density(from_position(cells.position(cell)))) * units::grams_per_cm3));
-    }
+    return fall;
+  };
+  std::optional<double> fall = filter_mildly_enough();
+  if (fall && has_crust_ && curve.lowest_exponent() < 1) {  // it is stiff, and has no crust at all
+    exponent_ = curve.lowest_exponent();
+    has_crust_ = false;
+    fall = filter_mildly_enough();
   }
+  if (fall) {
+    throw InputError(fmt::format(
+        "{}: near {:.3g} g/cm^3 it changes too abruptly to be smoothed; lower eos.smoothing",
+        table_.origin, std::exp(curve.log_density(*fall)) * units::grams_per_cm3));
+  }
+  integrate_pressure();
 }
 
 double Smoothed::rest_density(double y) const { return std::pow(y, exponent_) * std::exp(F_(y)); }
