@@ -43,6 +43,12 @@ int start_of_atmosphere(const Levels& levels, const Array& density, bool is_dust
   while (first < last && !is_flat(first, first + 1)) {
     ++first;
   }
+  if (first == last && last == rows - 1 && last > 1 && !is_dust && density[last] < thin) {
+    // A single row of it lies well beyond where the rows before it lead to zero.
+    const double fall =
+        (level[last - 2] - level[last - 1]) * (r[last] - r[last - 1]) / (r[last - 1] - r[last - 2]);
+    return level[last - 1] < 0.75 * fall ? last : rows;
+  }
   return first < last ? first : has_specks ? last + 1 : rows;
 }
 

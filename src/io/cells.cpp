@@ -43,6 +43,9 @@ bool is_blank_value(std::string_view cell) {
 }
 
 bool is_rule(std::string_view line) {
+  if (trimmed(line).starts_with("```")) {
+    return true;
+  }
   return line.find_first_not_of("-=_+|:,; \t") == std::string_view::npos &&
          (line.find("---") != std::string_view::npos || line.find("===") != std::string_view::npos);
 }

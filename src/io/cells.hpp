@@ -13,7 +13,7 @@ using Cells = std::vector<std::string>;
 /// Whether a cell stands for a number that is not there: it is empty, "n/a", "***" or the like.
 bool is_blank_value(std::string_view cell);
 
-/// Whether a line only rules off a header, as "-----" does.
+/// Whether a line only rules off a header or a table, as "-----" and Markdown's fence do.
 bool is_rule(std::string_view line);
 
 /// Whether a line that is no row of numbers is one that was damaged, rather than a title.

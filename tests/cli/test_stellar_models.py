@@ -31,11 +31,16 @@ TABLE = {"type": "table", "file": "eos.csv"}
 
 def model(work, text, eos=STATIC["eos"], **keys):
     (work.path / "star.csv").write_text(text)
-    return {"star": {"model": "profile", "file": "star.csv", **keys}, **({"eos": eos} if eos else {})}
+    return {
+        "star": {"model": "profile", "file": "star.csv", **keys},
+        **({"eos": eos} if eos else {}),
+    }
 
 
 def assert_is(report, star, tolerance=1e-5, static=True):
-    assert [report["mass"], report["radius"]] == pytest.approx([star.mass, star.radius], rel=tolerance)
+    assert [report["mass"], report["radius"]] == pytest.approx(
+        [star.mass, star.radius], rel=tolerance
+    )
     assert report["static"] == static
 
 
@@ -45,7 +50,9 @@ def assert_is(report, star, tolerance=1e-5, static=True):
         table("r,rho,press,mass,lapse", R, N, P, M, R + np.nan),
         table("r,rho,P", R, RHO, P),
         table("# 1:r 2:rho 3:m(r)", R, RHO, M, separator=" "),
-        table("R [Rsun],Density [g cm^-3],v [cm/s]", R[::-1] / SOLAR_RADIUS, N[::-1] * G_CM3, 0 * R),
+        table(
+            "R [Rsun],Density [g cm^-3],v [cm/s]", R[::-1] / SOLAR_RADIUS, N[::-1] * G_CM3, 0 * R
+        ),
     ],
     ids=["names", "energy by pressure", "energy by mass", "inwards"],
 )
@@ -81,13 +88,16 @@ def test_an_atmosphere_is_no_part_of_the_star(work, floor):
     assert re.search(r"atmosphere, which drops lines 9[89] to 121", said)
 
 
-def test_a_moving_star_loses_its_atmosphere_too(work):
+@pytest.mark.parametrize("rows", [slice(None), slice(1, 98, 2)], ids=["many rows", "one row"])
+def test_a_moving_star_loses_its_atmosphere_too(work, rows):
     u = np.where(N > 0, -0.01 * R / STAR.radius, -0.2)
-    text = table("radius,density,velocity", R, np.maximum(N, 1e-10), u)
+    text = table("radius,density,velocity", R[rows], np.maximum(N, 1e-10)[rows], u[rows])
     assert_is(describe(work, model(work, text))[0], STAR, static=False)
 
 
-@pytest.mark.parametrize(("form", "tolerance"), [("{:.5g}", 1e-5), ("{:.3g}", 1e-3), ("{:.7f}", 1e-4)])
+@pytest.mark.parametrize(
+    ("form", "tolerance"), [("{:.5g}", 1e-5), ("{:.3g}", 1e-3), ("{:.7f}", 1e-4)]
+)
 def test_rounding_does_not_move_a_star(work, form, tolerance):
     report, said = describe(work, model(work, table("radius,density", R, N, form=form)))
     assert_is(report, STAR, tolerance)
@@ -107,7 +117,9 @@ def test_a_rounded_hot_star_is_static_too(work):
     hot = polytrope(eos={"K": 50.0, "thermal_fraction": 1.0, "thermal_gamma": 2.4})
     expected = work.report("star", hot, "--profile", "hot.csv")
     rows = np.genfromtxt(work.path / "hot.csv", delimiter=",", names=True)[:-20:4]
-    text = table("r,density,entropy", rows["radius"], rows["density"], rows["entropy"], form="{:.5g}")
+    text = table(
+        "r,density,entropy", rows["radius"], rows["density"], rows["entropy"], form="{:.5g}"
+    )
     report, _ = describe(work, model(work, text, {"K": 50.0, "gamma": 2.0, "thermal_gamma": 2.4}))
     for key in "mass", "radius", "love_k2", "moment_of_inertia":
         assert report[key] == pytest.approx(expected[key], rel=2e-4)
@@ -126,7 +138,9 @@ def test_a_star_near_equilibrium_moves_unless_it_is_declared_static(work):
 
 
 @pytest.mark.parametrize(
-    "text", [table("r,density", 1.2 * R, N), table("r,density,v", R, N, -0.01 * R)], ids=["wide", "fast"]
+    "text",
+    [table("r,density", 1.2 * R, N), table("r,density,v", R, N, -0.01 * R)],
+    ids=["wide", "fast"],
 )
 def test_a_star_far_from_equilibrium_cannot_be_declared_static(work, text):
     assert "too far from any static star" in describe(work, model(work, text, static=True), 2)[1]

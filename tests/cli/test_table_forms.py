@@ -87,7 +87,10 @@ def test_a_white_dwarf_is_chandrasekhars(work):
     text = cgs_table(*fermi_gas(fermi_level(np.geomspace(0.02, 60, 60)))[1:])
     heavy, light = (Integrated(fermi_gas, fermi_level(x)) for x in (8.0, 1.2))
     density = float(fermi_gas(fermi_level(8.0))[1])
-    for star, expected in ({"central_energy_density": density}, heavy), ({"mass": light.mass}, light):
+    for star, expected in (
+        ({"central_energy_density": density}, heavy),
+        ({"mass": light.mass}, light),
+    ):
         report, said = star_of(work, text, star)
         assert [report["mass"], report["radius"]] == pytest.approx(
             [expected.mass, expected.radius], rel=1e-4
@@ -123,6 +126,14 @@ def test_a_nearly_soft_fluid_has_its_maximum_where_it_turns_unstable(work):
     assert curve["mass"].max() == pytest.approx(report["maximum_mass"], rel=1e-9)
     stable = [work.report("star", polytrope(f * top, eos))["radially_stable"] for f in (0.9, 1.1)]
     assert stable == [True, False]
+
+
+def test_a_stiff_table_without_a_crust_is_continued_as_its_polytrope(work):
+    n = np.geomspace(1e-4, 3e-3, 100)
+    p = 1e5 * n**3 + 1e-2 * n**3 * 1e5 * (n / 1e-4) ** 1.5
+    report, said = star_of(work, cgs_table(n + p / 2, p), {"mass": 1.4})
+    assert "continued to the surface as a polytrope" in said
+    assert abs(report["eos_departure_of_radius"]) < 2e-3
 
 
 def test_a_sparse_table_is_said_to_be(work):

@@ -88,7 +88,12 @@ def assert_i_love_q(mass, tidal, inertia, quadrupole):
 
 
 def test_i_love_q_holds_along_the_curve(work):
-    work.call("star", work.write(of_mass(1.4, {"type": "piecewise", "name": "SLy"})), "--mass-radius", "curve.csv")
+    work.call(
+        "star",
+        work.write(of_mass(1.4, {"type": "piecewise", "name": "SLy"})),
+        "--mass-radius",
+        "curve.csv",
+    )
     curve = np.genfromtxt(work.path / "curve.csv", delimiter=",", names=True)
     assert list(curve.dtype.names[5:]) == NAMES
     stable = curve[: curve["mass"].argmax()]

@@ -42,7 +42,9 @@ def test_a_ratio_on_a_polytrope_is_a_constant_index(work):
     for name, known in REFERENCE["standard"]["frozen_gamma1"]["l=2"].items():
         assert found[name] == pytest.approx(frequency(known["omega"]), rel=1e-6)
     own, constant = (
-        work.run(problem(polytrope(eos=eos, radial_velocity=-0.01), [mode("P", 2)], 5, grids(14, 18)))
+        work.run(
+            problem(polytrope(eos=eos, radial_velocity=-0.01), [mode("P", 2)], 5, grids(14, 18))
+        )
         for eos in ({"gamma1_ratio": 1.1}, {"gamma1": 2.2})
     )
     assert difference(own.modes(2), constant.modes(2)) < 1e-8

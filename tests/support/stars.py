@@ -54,7 +54,9 @@ def polytropic(K, gamma):
 
 @cache
 def polytropic_star(K=100.0, gamma=2.0, density=1.28e-3):
-    return Integrated(polytropic(K, gamma), np.log1p(gamma / (gamma - 1) * K * density ** (gamma - 1)))
+    return Integrated(
+        polytropic(K, gamma), np.log1p(gamma / (gamma - 1) * K * density ** (gamma - 1))
+    )
 
 
 ELECTRON = 5.48579909e-4 / 2  # its mass over that of the two nucleons that go with it
@@ -85,7 +87,11 @@ def nuclear(h):
 
 
 def nuclear_rows(rows=300):
-    return nuclear(np.concatenate([np.geomspace(1e-5, 0.02, rows // 3), np.geomspace(0.021, 1, rows - rows // 3)]))
+    return nuclear(
+        np.concatenate(
+            [np.geomspace(1e-5, 0.02, rows // 3), np.geomspace(0.021, 1, rows - rows // 3)]
+        )
+    )
 
 
 def table(header, *columns, form="{:.12e}", separator=","):
