@@ -118,6 +118,7 @@ def test_a_soft_fluid_has_no_maximum_mass(work, gamma):
     assert work.report("star", polytrope(1e-8, {"K": 0.47, "gamma": gamma}))["maximum_mass"] is None
 
 
+@pytest.mark.long
 def test_a_nearly_soft_fluid_has_its_maximum_where_it_turns_unstable(work):
     eos = {"K": 0.47, "gamma": 1.35}
     report = work.report("star", polytrope(1e-8, eos), "--mass-radius", "curve.csv")

@@ -69,7 +69,11 @@ def test_a_black_hole_is_kerr_and_a_moving_star_has_none(work):
 
 
 @pytest.mark.parametrize(
-    ("eos", "tolerance"), [(QUARKS, 1e-6), ({"type": "piecewise", "name": "SLy"}, 1e-4)]
+    ("eos", "tolerance"),
+    [
+        (QUARKS, 1e-6),
+        pytest.param({"type": "piecewise", "name": "SLy"}, 1e-4, marks=pytest.mark.long),
+    ],
 )
 def test_the_moments_are_those_of_a_stationary_run(work, eos, tolerance):
     star = of_mass(1.4, eos)
@@ -87,6 +91,16 @@ def assert_i_love_q(mass, tidal, inertia, quadrupole):
         assert found == pytest.approx(np.exp(np.polyval(terms[::-1], np.log(tidal))), rel=1e-2)
 
 
+def test_the_curve_has_the_values_of_its_stars(work):
+    work.call("star", work.write(STATIC), "--mass-radius", "curve.csv")
+    curve = np.genfromtxt(work.path / "curve.csv", delimiter=",", names=True)
+    assert list(curve.dtype.names[5:]) == NAMES
+    row = curve[40]
+    own = work.report("star", polytrope(f"{row['central_density_g_cm3']} g/cm^3"))
+    assert values(row) == pytest.approx(values(own), rel=1e-8)
+
+
+@pytest.mark.long
 def test_i_love_q_holds_along_the_curve(work):
     work.call(
         "star",
@@ -95,16 +109,15 @@ def test_i_love_q_holds_along_the_curve(work):
         "curve.csv",
     )
     curve = np.genfromtxt(work.path / "curve.csv", delimiter=",", names=True)
-    assert list(curve.dtype.names[5:]) == NAMES
     stable = curve[: curve["mass"].argmax()]
     stable = stable[stable["mass"] > 1]
     assert len(stable) > 50
     assert_i_love_q(stable["mass"], *(stable[name] for name in NAMES[3:]))
 
 
-COMMON = ["APR4", "MPA1", "H4", "MS1"]
-OTHERS = """PAL6 SLy APR1 APR2 APR3 FPS WFF1 WFF2 WFF3 BBB2 BPAL12 ENG MS2 MS1b PS GS1 GS2 BGN1H1
-GNH3 H1 H2 H3 H5 H6 H7 PCL2 ALF1 ALF2 ALF3 ALF4"""
+COMMON = ["SLy", "H4"]
+OTHERS = """PAL6 APR1 APR2 APR3 FPS WFF1 WFF2 WFF3 BBB2 BPAL12 ENG MS2 MS1b PS GS1 GS2 BGN1H1
+GNH3 H1 H2 H3 H5 H6 H7 PCL2 ALF1 ALF2 ALF3 ALF4 APR4 MPA1 MS1"""
 
 
 @pytest.mark.parametrize(
