@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <boost/math/special_functions/binomial.hpp>
 #include <boost/math/special_functions/jacobi.hpp>
-#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <boost/multiprecision/cpp_int.hpp>
 #include <cmath>
 #include <stdexcept>
 #include <vector>
@@ -11,18 +11,31 @@
 namespace tartini::angular {
 namespace {
 
-/// Racah's sum alternates, and loses up to 40 digits at the largest multipoles.
-using Wide = boost::multiprecision::cpp_bin_float_100;
+/// Racah's sum alternates, and would lose up to 40 digits at the largest multipoles. Written with
+/// binomial coefficients it is an integer below 2^(l1 + l2 + l), and so exact.
+using Wide = boost::multiprecision::int512_t;
+static_assert(3 * max_multipole < 511);
 
-const Wide& factorial(int n) {
-  static const std::vector<Wide> table = [] {
-    std::vector<Wide> values{1};
-    for (int k = 1; k <= 3 * max_multipole + 1; ++k) {
-      values.emplace_back(values.back() * k);
+struct Binomial {
+  Wide exact;
+  long double rounded;
+};
+
+const Binomial& binomial(int n, int k) {
+  static const auto triangle = [] {
+    std::vector<std::vector<Binomial>> rows;
+    for (int total = 0; total <= 3 * max_multipole + 1; ++total) {
+      std::vector<Binomial> row(total / 2 + 1, {1, 1});
+      for (int part = 1; 2 * part <= total; ++part) {
+        const Binomial& left = rows.back()[part - 1];
+        const Binomial& right = rows.back()[std::min(part, total - 1 - part)];
+        row[part] = {left.exact + right.exact, left.rounded + right.rounded};
+      }
+      rows.push_back(std::move(row));
     }
-    return values;
+    return rows;
   }();
-  return table.at(n);
+  return triangle.at(n).at(std::min(k, n - k));
 }
 
 }  // namespace
@@ -38,29 +51,16 @@ double clebsch_gordan(int l1, int m1, int l2, int m2, int l) {
   }
   const int first = std::max({0, l2 - l - m1, l1 - l + m2});
   const int last = std::min({l1 + l2 - l, l1 - m1, l2 + m2});
-  const Wide leading =
-      parity_sign(first) / (factorial(first) * factorial(l1 + l2 - l - first) *
-                            factorial(l1 - m1 - first) * factorial(l2 + m2 - first) *
-                            factorial(l - l2 + m1 + first) * factorial(l - l1 - m2 + first));
-  Wide term = 1;
-  Wide sum = 1;
-  Wide largest = 1;
-  for (int k = first; k < last; ++k) {
-    term *= -(l1 + l2 - l - k) * (l1 - m1 - k) * (l2 + m2 - k);
-    term /= (k + 1) * (l - l2 + m1 + k + 1) * (l - l1 - m2 + k + 1);
-    sum += term;
-    largest = std::max(largest, abs(term));
+  const int excess = l1 + l2 - l;
+  Wide sum = 0;
+  for (int k = first; k <= last; ++k) {
+    sum += parity_sign(k) * binomial(excess, k).exact * binomial(l1 - l2 + l, l1 - m1 - k).exact *
+           binomial(l2 - l1 + l, l2 + m2 - k).exact;
   }
-  if (abs(sum) < 1e-80 * largest) {
-    return 0;  // the terms cancel exactly
-  }
-  const Wide norm = (2 * l + 1) * factorial(l + l1 - l2) * factorial(l - l1 + l2) *
-                    factorial(l1 + l2 - l) / factorial(l1 + l2 + l + 1) * factorial(l + m) *
-                    factorial(l - m) * factorial(l1 - m1) * factorial(l1 + m1) *
-                    factorial(l2 - m2) * factorial(l2 + m2);
-  sum *= leading;
-  const double size = std::sqrt(static_cast<double>(norm * sum * sum));
-  return sum < 0 ? -size : size;
+  const auto root = [](int n, int k) { return std::sqrt(binomial(n, k).rounded); };
+  return static_cast<double>(sum.convert_to<long double>() / root(l1 + l2 + l + 1, excess) /
+                             root(2 * l, l - m) * (root(2 * l1, excess) / root(2 * l1, l1 - m1)) *
+                             (root(2 * l2, excess) / root(2 * l2, l2 - m2)));
 }
 
 double wigner_3j(int l1, int l2, int l3, int m1, int m2, int m3) {

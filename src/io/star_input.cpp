@@ -133,7 +133,7 @@ linear::Push read_push(const Section& star) {
         ? star.error("radial_mode", "it needs radial_amplitude; add that, for example as -1e-6")
         : star.error("radial_amplitude", R"(it needs radial_mode; add that, for example as "F")");
   }
-  const linear::Push push{{star.real("radial_velocity"), star.real("pressure_depletion")},
+  linear::Push push{{star.real("radial_velocity"), star.real("pressure_depletion")},
                           std::string(trimmed(star.find<std::string>("radial_mode").value_or(""))),
                           star.find<double>("radial_amplitude").value_or(0)};
   for (const std::string_view key : {"radial_velocity", "pressure_depletion"}) {

@@ -32,13 +32,14 @@ RINGDOWN = [Mode("polar", 2, 2, 0.1j), Mode("axial", 3, 1, 0.05 + 0.02j), Mode("
 @pytest.mark.parametrize(
     ("star", "keys", "modes", "end"),
     [
-        (FALLING, {"names": ["f", "p1"]}, FLUID, 120),
-        (STATIC, {"names": ["f", "p1"], "parities": "polar"}, FLUID, 10),
+        (polytrope(8e-3, **along_mode(-0.05)), {"names": ["f", "p1"]}, FLUID, 40),
+        pytest.param(FALLING, {"names": ["f", "p1"]}, FLUID, 120, marks=pytest.mark.long),
+        pytest.param(STATIC, {"names": ["f", "p1"], "parities": "polar"}, FLUID, 10, marks=pytest.mark.long),
         (BLACK_HOLE, {"name": "n0"}, RINGDOWN, 10),
     ],
 )
 def test_a_composed_survey_is_the_direct_run(work, star, keys, modes, end):
-    numerics = grids(14, 18, step=0.04, tolerance=1e-3, exterior_stretch=1)
+    numerics = grids(12, 14, step=0.04, tolerance=1e-3, exterior_stretch=1)
     keys = {"l_max": 3, "rotation": True, "shape": "eigenmode", **keys}
     survey = work.run(from_equilibrium(star, keys, end, numerics, every=0.125))
     tables = [mode(one.parity[0].upper(), *one[1:], **eigenmode(one.name or "n0")) for one in modes]
