@@ -127,6 +127,10 @@ void Sources::build_interior(const Triple& triple) {
         polar ? Names{"K", "K_prime", "psi", "psi_prime", "P", "P_prime"} : Names{"Pi", "Pi_prime"};
     rough_ = kernel(generated::rough_parts(), orient(triple, false).channel,
                     spaced(rough, 0, layout_.stride));
+    if (polar) {
+      rough_monitors_ = kernel(generated::rough_parts(), orient(triple, false).channel,
+                               spaced({"Q", "Q_prime", "chi"}, 0, layout_.stride));
+    }
   }
 }
 
@@ -136,7 +140,7 @@ void Sources::announce(Parent& hat, Parent& bar) const {
   }
   JetSet first;
   JetSet second;
-  for (const PointKernel* kernel : {&rates_, &monitors_, &jumps_, &rough_}) {
+  for (const PointKernel* kernel : {&rates_, &monitors_, &jumps_, &rough_, &rough_monitors_}) {
     for (const PointKernel::Pair pair : kernel->pairs()) {
       first.set(pair.hat);
       second.set(pair.bar);
@@ -149,26 +153,31 @@ void Sources::announce(Parent& hat, Parent& bar) const {
 
 /// Where the density is not analytic at the surface, the operator's numerical derivative of each
 /// field is off by that of the field's known rough part. This takes the difference out.
-TARTINI_KERNEL void Sources::correct_roughness(const Domain& domain, double* parts,
-                                               double* forcing) const {
+TARTINI_KERNEL void Sources::correct_prime(const Domain& domain, const double* part, int field_class,
+                                           std::initializer_list<int> rows, double* scratch,
+                                           double* forcing) const {
   const int n = layout_.stride;
-  double* in_class = parts + (rough_rows - 2) * n;
-  double* prime = in_class + n;
+  double* in_class = scratch;
+  double* prime = scratch + n;
   const double* b = domain.background()[Quantity::b];
   const double slope = domain.grid().has_centre() ? 2 : 0;
-  const auto correct = [&](int part, int field_class, std::initializer_list<int> rows) {
-    // The factor x^2 puts the rough part into its field's class.
-    const double* value = parts + 2 * part * n;
-    const double* exact = value + n;
-    const double* x = domain.envelope(1);
-    std::transform(value, value + n, domain.envelope(2), in_class, std::multiplies{});
-    domain.prime(field_class, in_class, prime);
-    for (const int row : rows) {
-      TARTINI_INDEPENDENT
-      for (int i = 0; i < n; ++i) {
-        forcing[row + i] -= prime[i] - x[i] * (x[i] * exact[i] + slope * value[i] / b[i]);
-      }
+  // The factor x^2 puts the rough part into its field's class.
+  const double* exact = part + n;
+  const double* x = domain.envelope(1);
+  std::transform(part, part + n, domain.envelope(2), in_class, std::multiplies{});
+  domain.prime(field_class, in_class, prime);
+  for (const int row : rows) {
+    TARTINI_INDEPENDENT
+    for (int i = 0; i < n; ++i) {
+      forcing[row + i] -= prime[i] - x[i] * (x[i] * exact[i] + slope * part[i] / b[i]);
     }
+  }
+}
+
+void Sources::correct_roughness(const Domain& domain, double* parts, double* forcing) const {
+  const int n = layout_.stride;
+  const auto correct = [&](int part, int field_class, std::initializer_list<int> rows) {
+    correct_prime(domain, parts + 2 * part * n, field_class, rows, parts + (rough_rows - 2) * n, forcing);
   };
   if (oriented_.triple.daughter.polar()) {
     correct(0, 0, {layout_[PolarRow::psi], layout_[PolarRow::constraint_K]});
@@ -189,13 +198,22 @@ void Sources::add_interior(const Domain& domain, const Rows& first, const Rows& 
   if (oriented_.triple.daughter.polar()) {
     std::fill_n(forcing + layout_[PolarRow::constraint_K], layout_.stride, 0.0);
   }
+  thread_local Rows parts;
+  if (parts.stride() != layout_.stride) {
+    parts = Rows(rough_rows, layout_.stride);
+  }
   if (!rough_.pairs().empty()) {
-    thread_local Rows parts;
-    if (parts.stride() != layout_.stride) {
-      parts = Rows(rough_rows, layout_.stride);
-    }
     rough_.evaluate(first, second, 0, layout_.stride, parts[0]);
     correct_roughness(domain, parts[0], forcing);
+  }
+  if (detail == Detail::everything && oriented_.triple.daughter.polar()) {
+    double* chi = forcing + layout_[PolarRow::rough_chi];
+    std::fill_n(chi, layout_.stride, 0.0);
+    if (!rough_monitors_.pairs().empty()) {
+      rough_monitors_.evaluate(first, second, 0, layout_.stride, parts[0]);
+      std::copy_n(parts[2], layout_.stride, chi);
+      correct_prime(domain, parts[0], -1, {layout_[PolarRow::constraint_Q]}, parts[3], forcing);
+    }
   }
   const int last_block = layout_.stride - lanes;
   std::array<double, std::size_t{most_jumps} * lanes> jumps{};

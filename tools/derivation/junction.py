@@ -26,6 +26,7 @@ from .fluid_frame import (
     project,
     r,
     rho,
+    rho_1,
     simplify,
     w,
 )
@@ -249,10 +250,31 @@ def rough_parts(channel: Channel) -> dict[str, Series]:
     """Return minus the least smooth part of each differentiated field, and its exact prime.
 
     That part is the matter term of the jump, read at any depth. Where w vanishes like a fractional
-    power of the depth, the evolution corrects its numerical derivatives with these.
+    power of the depth, the evolution corrects its numerical derivatives with these. Initial data
+    also need that of chi = phi - K, and that of Q, which goes like the gradient of the density.
     """
-    calculus, result = interior.frame_of(channel).calculus, {}
+    calculus, found = interior.frame_of(channel).calculus, jumps(channel)
+
+    def part(series: Series, factor: Poly) -> Series:
+        return series.map(lambda p: by_power(p, factor).get(1, RING.zero) * factor)
+
+    result = {}
     for name in ("K", "psi", "P") if channel.daughter is Kind.POLAR else ("Pi",):
-        result[name] = jumps(channel)[name].map(lambda p: by_power(p, w).get(1, RING.zero) * w)
+        result[name] = part(found[name], w)
         result[f"{name}_prime"] = simplify(calculus.derive(result[name], 1))
+    if channel.daughter is Kind.POLAR:
+        result["chi"] = part(found["phi"], w) - result["K"]
+        result["Q"] = part(_with_steep_density(found["Q"]), rho_1)
+        result["Q_prime"] = simplify(calculus.derive(result["Q"], 1))
     return result
+
+
+def _with_steep_density(series: Series) -> Series:
+    """Replace each parent's density perturbation by its least smooth part."""
+
+    def steep(slot: Slot, jet: Jet) -> Series | None:
+        return Series.of(RING, slot, Jet("xi")) * -rho_1 if jet == Jet("drho") else None
+
+    for slot in PARENTS:
+        series = series.substitute(slot, partial(steep, slot))
+    return series

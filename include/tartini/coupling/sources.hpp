@@ -77,12 +77,17 @@ class Sources final : public Coupler {
   void build_interior(const Triple& triple);
   void add_interior(const Domain& domain, const Rows& first, const Rows& second, Detail detail,
                     double* forcing);
+  /// Subtracts from some rows of the forcing what the grid misses of the prime of a rough part.
+  /// `part` holds its row and that of its exact prime, and `scratch` has two rows.
+  void correct_prime(const Domain& domain, const double* part, int field_class,
+                     std::initializer_list<int> rows, double* scratch, double* forcing) const;
   void correct_roughness(const Domain& domain, double* parts, double* forcing) const;
 
   Workspace* workspace_;
   Oriented oriented_;
   linear::ForcingLayout layout_;
   PointKernel rates_, monitors_, jumps_, rough_;
+  PointKernel rough_monitors_;
   NullKernel wave_, memory_, strain_;
   std::optional<QuadraticMetric> metric_;  // at the surface, if there is a star
 };

@@ -152,6 +152,7 @@ enum class PolarRow {
   constraint_K,
   constraint_Q,
   drho,
+  rough_chi,  ///< minus the part of phi - K that goes like a fractional power of the depth
   end
 };
 enum class AxialRow { delta, Pi, beta, constraint_Pi, end };
