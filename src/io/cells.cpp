@@ -65,8 +65,10 @@ bool is_damaged_row(const Cells& cells, int columns) {
 }
 
 std::string with_decimal_points(const std::string& text) {
+  // Where commas also separate the cells, a few in quotes are more likely slips than a convention.
+  constexpr int enough_evidence = 4;
   std::string result = text;
-  bool is_sure = false;
+  int evidence = 0;
   bool has_points = false;
   for (const std::string_view line : split(text, '\n')) {
     const auto holds = [&](char letter) { return line.find(letter) != std::string_view::npos; };
@@ -80,11 +82,11 @@ std::string with_decimal_points(const std::string& text) {
       if (is_number_with_comma(cell) && (place = text.find(cell, place)) != std::string::npos) {
         result[place + cell.find(',')] = '.';
         place += cell.size();
-        is_sure = is_sure || !may_hold_thousands(cell);
+        evidence += may_hold_thousands(cell) ? 0 : separator == ',' ? 1 : enough_evidence;
       }
     }
   }
-  return is_sure && !has_points ? result : text;
+  return evidence >= enough_evidence && !has_points ? result : text;
 }
 
 std::string describe_bad_number(std::string_view name, const std::string& cell) {

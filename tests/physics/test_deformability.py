@@ -24,6 +24,13 @@ def of_mass(mass, eos):
     return {"star": {"model": "tov", "mass": mass}, "eos": eos}
 
 
+def stationary_moments(work, star):
+    content = {**star, "mode": [rotation(0.01)], "second_order": {"initial": "stationary"}}
+    summary = work.run(content).summary
+    moments = summary["moments"]
+    return [moments["moment_of_inertia"], moments["quadrupole"] * summary["mass"] / 0.01**2]
+
+
 def values(report):
     return [report[name] for name in NAMES]
 
@@ -77,18 +84,16 @@ def test_a_black_hole_is_kerr_and_a_moving_star_has_none(work):
 )
 def test_the_moments_are_those_of_a_stationary_run(work, eos, tolerance):
     star = of_mass(1.4, eos)
-    run = work.run({**star, "mode": [rotation(0.01)], "second_order": {"initial": "stationary"}})
-    moments = run.summary["moments"]
-    expected = [moments["moment_of_inertia"], moments["quadrupole"] * 1.4 / 0.01**2]
+    expected = stationary_moments(work, star)
     assert values(work.report("star", star))[4:] == pytest.approx(expected, rel=tolerance)
 
 
-def assert_i_love_q(mass, tidal, inertia, quadrupole):
+def assert_i_love_q(mass, tidal, inertia, quadrupole, tolerance=1e-2):
     """The fits of Yagi and Yunes (2017), in powers of the logarithm of the deformability."""
     of_inertia = [1.496, 0.05951, 0.02238, -6.953e-4, 8.345e-6]
     of_quadrupole = [0.1940, 0.09163, 0.04812, -4.283e-3, 1.245e-4]
     for found, terms in (inertia / mass**3, of_inertia), (quadrupole, of_quadrupole):
-        assert found == pytest.approx(np.exp(np.polyval(terms[::-1], np.log(tidal))), rel=1e-2)
+        assert found == pytest.approx(np.exp(np.polyval(terms[::-1], np.log(tidal))), rel=tolerance)
 
 
 def test_the_curve_has_the_values_of_its_stars(work):
@@ -116,8 +121,8 @@ def test_i_love_q_holds_along_the_curve(work):
 
 
 COMMON = ["SLy", "H4"]
-OTHERS = """PAL6 APR1 APR2 APR3 FPS WFF1 WFF2 WFF3 BBB2 BPAL12 ENG MS2 MS1b PS GS1 GS2 BGN1H1
-GNH3 H1 H2 H3 H5 H6 H7 PCL2 ALF1 ALF2 ALF3 ALF4 APR4 MPA1 MS1"""
+OTHERS = """APR1 APR2 APR3 FPS WFF1 WFF2 WFF3 BBB2 ENG MS2 MS1b PS GS2 BGN1H1
+GNH3 H1 H2 H3 H5 H6 H7 ALF1 ALF2 ALF3 ALF4 APR4 MPA1 MS1"""
 
 
 @pytest.mark.parametrize(
@@ -126,3 +131,14 @@ GNH3 H1 H2 H3 H5 H6 H7 PCL2 ALF1 ALF2 ALF3 ALF4 APR4 MPA1 MS1"""
 def test_i_love_q_holds_for_the_named_fits(work, name):
     report = work.report("star", of_mass(1.3, {"type": "piecewise", "name": name}))
     assert_i_love_q(1.3, *values(report)[3:])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", ["PAL6", "BPAL12", "GS1", "PCL2"])
+def test_four_soft_fits_depart_from_i_love_q_in_a_stationary_run_too(work, name):
+    """Their maximum masses are below 1.5, and they are from 1.0% to 1.5% off the relations."""
+    star = of_mass(1.3, {"type": "piecewise", "name": name})
+    report = work.report("star", star)
+    assert report["maximum_mass"] < 1.5
+    assert_i_love_q(1.3, *values(report)[3:], tolerance=2e-2)
+    assert values(report)[4:] == pytest.approx(stationary_moments(work, star), rel=1e-4)
