@@ -130,9 +130,9 @@ def test_a_nearly_soft_fluid_has_its_maximum_where_it_turns_unstable(work):
 
 
 def test_a_stiff_table_without_a_crust_is_continued_as_its_polytrope(work):
-    n = np.geomspace(1e-4, 3e-3, 100)
-    p = 1e5 * n**3 + 1e-2 * n**3 * 1e5 * (n / 1e-4) ** 1.5
-    report, said = star_of(work, cgs_table(n + p / 2, p), {"mass": 1.4})
+    n = np.geomspace(8e-5, 3e-3, 200)
+    p = 6e-8 * (n / 8e-5) ** 4 * ((1 + n / 2e-4) / 1.4) ** -1.2
+    report, said = star_of(work, cgs_table(n + p / 2, p), {"central_density": 1e-3})
     assert "continued to the surface as a polytrope" in said
     assert abs(report["eos_departure_of_radius"]) < 2e-3
 
