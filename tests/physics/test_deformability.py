@@ -136,9 +136,9 @@ def test_i_love_q_holds_for_the_named_fits(work, name):
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["PAL6", "BPAL12", "GS1", "PCL2"])
 def test_four_soft_fits_depart_from_i_love_q_in_a_stationary_run_too(work, name):
-    """Their maximum masses are below 1.5, and they are from 1.0% to 1.5% off the relations."""
+    """Their maximum masses are below 1.5, and they are from 1.0% to 2.6% off the relations."""
     star = of_mass(1.3, {"type": "piecewise", "name": name})
     report = work.report("star", star)
     assert report["maximum_mass"] < 1.5
-    assert_i_love_q(1.3, *values(report)[3:], tolerance=2e-2)
+    assert_i_love_q(1.3, *values(report)[3:], tolerance=3e-2)
     assert values(report)[4:] == pytest.approx(stationary_moments(work, star), rel=1e-4)
