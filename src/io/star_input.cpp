@@ -134,8 +134,8 @@ linear::Push read_push(const Section& star) {
         : star.error("radial_amplitude", R"(it needs radial_mode; add that, for example as "F")");
   }
   linear::Push push{{star.real("radial_velocity"), star.real("pressure_depletion")},
-                          std::string(trimmed(star.find<std::string>("radial_mode").value_or(""))),
-                          star.find<double>("radial_amplitude").value_or(0)};
+                    std::string(trimmed(star.find<std::string>("radial_mode").value_or(""))),
+                    star.find<double>("radial_amplitude").value_or(0)};
   for (const std::string_view key : {"radial_velocity", "pressure_depletion"}) {
     if (push.amplitude != 0 && star.real(key) != 0) {
       throw star.error(key, "it does not go with radial_amplitude; set one of the two to 0");
