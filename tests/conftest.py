@@ -1,3 +1,5 @@
+import tempfile
+
 import pytest
 
 from support.program import Workspace
@@ -11,6 +13,17 @@ def pytest_collection_modifyitems(config, items):
     if not config.getoption("--long"):
         config.hook.pytest_deselected(items=[item for item in items if "long" in item.keywords])
         items[:] = [item for item in items if "long" not in item.keywords]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_folder_for_mpi():
+    """Single ranks of Open MPI all use one folder, and one that ends removes it under another."""
+    with (
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setenv("OMPI_MCA_orte_tmpdir_base", folder)
+        yield
 
 
 @pytest.fixture
