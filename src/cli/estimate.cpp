@@ -34,8 +34,8 @@ double history_bytes(const io::Job& job) {
   return sizeof(double) * values;
 }
 
-double state_bytes(const io::Job& job, angular::Multipole mode) {
-  return sizeof(double) * linear::Layout(mode, job.resolutions[0], has_star(job)).size();
+double state_bytes(const io::Job& job, angular::Multipole mode, int level = 0) {
+  return sizeof(double) * linear::Layout(mode, job.resolutions[level], has_star(job)).size();
 }
 
 /// The bytes of one rank's System. The sizes of the kernels are measured averages.
@@ -167,7 +167,9 @@ double disk_space(const io::Job& job) {
   const double samples = job.samples();
   double state = 0;
   for (const parallel::Plan::Column& column : job.plan.columns) {
-    state += count(job.resolutions) * state_bytes(job, column.mode);
+    for (int level = 0; level < count(job.resolutions); ++level) {
+      state += state_bytes(job, column.mode, level);
+    }
   }
   const double waveform = sizeof(Complex) * samples / job.sampling.per_output + 500;
   const double result = count(job.plan.components) * waveform + 100 * samples + 2e4;
