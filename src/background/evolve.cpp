@@ -29,8 +29,10 @@ double tail(const Array& spectrum) { return spectrum.tail(3).maxCoeff(); }
 /// Advances a star segment by segment.
 class Evolver {
  public:
-  Evolver(const Star& star, double tolerance, History& history)
+  /// A core that runs away is cut out once it has grown by exp(early_cut), whatever its pressure.
+  Evolver(const Star& star, double tolerance, double early_cut, History& history)
       : star_(star),
+        early_cut_(early_cut),
         tolerance_(tolerance),
         target_(std::clamp(star.margin * tolerance, star.start < 0 ? 0 : 1e-11, 1e-7)),
         history_(history),
@@ -41,6 +43,8 @@ class Evolver {
     while (tail(equations_.spectrum(state_)) > (star.is_static ? 1e-13 : target()) && refine()) {
     }
   }
+
+  [[nodiscard]] bool has_cut_early() const { return has_cut_early_; }
 
   void store_static() {
     record_resolution(state_);
@@ -112,9 +116,14 @@ class Evolver {
   void excise_if_needed() {
     const Array trapped = compactness(state_);
     const bool is_trapped = trapped.maxCoeff() > excise_above;
-    if (equations_.phase() == Phase::excised ||
-        !(is_trapped || equations_.centre_is_doomed(state_))) {
+    if (equations_.phase() == Phase::excised) {
       return;
+    }
+    if (!is_trapped && !equations_.centre_is_doomed(state_)) {
+      has_cut_early_ = equations_.centre_runs_away(state_, early_cut_);
+      if (!has_cut_early_) {
+        return;
+      }
     }
     const double edge = is_trapped ? (trapped > excise_at).select(probes_, 0.0).maxCoeff()
                                    : MisnerSharp::doomed_core;
@@ -212,6 +221,8 @@ class Evolver {
   }
 
   const Star& star_;
+  double early_cut_;
+  bool has_cut_early_ = false;
   double tolerance_;
   double target_;
   History& history_;
@@ -225,7 +236,9 @@ class Evolver {
   Matrix to_time_spectrum_ = times_.to_chebyshev();
 };
 
-History make_history(const Star& star, double end, double tolerance, bool looks_ahead) {
+/// Returns nothing if it has cut the core out early, and no black hole has hidden that core.
+std::optional<History> make_history(const Star& star, double end, double tolerance, bool looks_ahead,
+                                    double early_cut = infinity) {
   History history;
   history.mass = star.mass;
   history.surface_lapse = star.surface_lapse;
@@ -240,7 +253,7 @@ History make_history(const Star& star, double end, double tolerance, bool looks_
   if (star.resting) {
     history.rest = std::make_shared<History>(evolve(*star.resting, 0, tolerance));
   }
-  Evolver evolver(star, tolerance, history);
+  Evolver evolver(star, tolerance, early_cut, history);
   if (star.is_static) {
     evolver.store_static();
     return history;
@@ -264,24 +277,32 @@ History make_history(const Star& star, double end, double tolerance, bool looks_
   if (looks_ahead && history.failure.empty()) {
     const auto reached = std::tuple{history.segments.size(), history.complexity, history.truncation};
     step_while([&](double t) {
-      return t < star.onset || history.globals(history.phase_at(t), t).velocity < 0;
+      return t < star.onset || evolver.has_cut_early() || history.globals(history.phase_at(t), t).velocity < 0;
     });
     if (history.end() < infinity) {  // no black hole has formed
       history.segments.resize(std::get<0>(reached));
       std::tie(std::ignore, history.complexity, history.truncation) = reached;
     }
   }
-  return history;
+  return evolver.has_cut_early() && history.end() < infinity ? std::nullopt : std::optional(std::move(history));
 }
 
 }  // namespace
 
 History evolve(const Star& star, double end, double tolerance) {
-  return make_history(star, end, tolerance, false);
+  return make_history(star, end, tolerance, false).value();
 }
 
 History evolve_through_collapse(const Star& star, double end, double tolerance) {
-  return make_history(star, end, tolerance, true);
+  // A core with little pressure grows too steep for the modes before it is trapped. The edge of a cut
+  // moves out faster than light, so any cut is exact if the horizon forms before it reaches the
+  // surface. Only a trial can tell.
+  for (const double early_cut : {3.5, 4.5}) {
+    if (auto history = make_history(star, end, tolerance, true, early_cut)) {
+      return std::move(*history);
+    }
+  }
+  return make_history(star, end, tolerance, true).value();
 }
 
 }  // namespace tartini::background

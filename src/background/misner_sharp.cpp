@@ -226,12 +226,16 @@ Array MisnerSharp::compactness(const State& state, const Array& x) const {
   return grid_.interpolation(2, x) % (2 * field(state, mass) / field(state, radius));
 }
 
+bool MisnerSharp::centre_runs_away(const State& state, double growth) const {
+  const Array D = field(state, compression);
+  return D[0] >= std::max(growth, at_surface(D) + 2);
+}
+
 bool MisnerSharp::centre_is_doomed(const State& state) const {
-  const Array growth = field(state, compression);
-  if (growth[0] < 3.5 || growth[0] < at_surface(growth) + 2) {
+  if (!centre_runs_away(state, 3.5)) {
     return false;
   }
-  const double c2 = star_->eos->at(field(state, adiabat)[0], growth[0]).c2;
+  const double c2 = star_->eos->at(field(state, adiabat)[0], field(state, compression)[0]).c2;
   return c2 < 0.05 * compactness(state, Array::Constant(1, doomed_core))[0];
 }
 

@@ -21,9 +21,10 @@ bool is_number(const io::Json& value) {
 void print_orders(const io::Json& summary) {
   for (const char* order : {"order1", "order2"}) {
     if (summary["peak"].contains(order) && is_number(summary["peak"][order])) {
-      print(fmt::format("order {}: peak r|h_lm| = {:.6e}, radiated energy = {:.6e}\n", order[5],
+      const io::Json& energy = summary["energy"][order];
+      print(fmt::format("order {}: peak r|h_lm| = {:.6e}, radiated energy {}\n", order[5],
                         summary["peak"][order].get<double>(),
-                        summary["energy"][order].get<double>()));
+                        is_number(energy) ? fmt::format("= {:.6e}", energy.get<double>()) : "unresolved"));
     }
   }
 }

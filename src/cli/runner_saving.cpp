@@ -108,7 +108,9 @@ ExitCode Runner::finish(double wall_limit) {
   world_.on_root([&] {
     print_findings(summary,
                    keeps_results_ ? directory_->next() : io::Directory(directory_->path()));
+    failure = summary.value("failure", failure);  // the results can show one of their own
   });
+  world_.broadcast(failure);
   if (!failure.empty()) {
     throw parallel::SharedError(ExitCode::evolution, failure);
   }

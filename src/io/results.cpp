@@ -98,6 +98,7 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                                            : not_a_number},
                {"tolerance", job.tolerance()},
                {"error_estimate", nullptr},
+               {"tolerance_met", nullptr},
                {"initial_data", initial_data(job)},
                {"numerics",
                 {{"interior_nodes", has_star ? grids.interior : 0},

@@ -12,13 +12,19 @@ namespace {
 constexpr double small_strain = 0.1;
 constexpr double small_metric = 0.3;
 
-/// Whether the star only rotates, in its stationary shape.
-bool keeps_its_shape(const Job& job) {
+/// Before its collapse a star in equilibrium has only a faint precursor. Errors are compared with at
+/// least this fraction of its near field, which is less than the peak of any burst.
+constexpr double least_burst = 1e-3;
+/// A strain below this fraction of its near field is too faint for its error to fail a run.
+constexpr double faint_strain = 1e-4;
+
+/// Whether the star only rotates, and starts in its stationary shape.
+bool starts_in_shape(const Job& job) {
   const auto rotates = [](const parallel::Plan::Parent& parent) {
     return parent.shape.kind == linear::Shape::Kind::rotation;
   };
-  return job.plan.is_stationary || (job.plan.from_equilibrium && job.history.is_static() &&
-                                    std::ranges::all_of(job.plan.parents, rotates));
+  return job.plan.is_stationary ||
+         (job.plan.starts_at_rest(job.history) && std::ranges::all_of(job.plan.parents, rotates));
 }
 
 /// One order of a run.
@@ -28,6 +34,7 @@ struct Order {
   Array strain_norm;                               // over all harmonics
   double error_estimate = 0;
   bool is_present = false;
+  bool is_faint = false;
   bool is_silent = true;  // it is known to radiate nothing
 
   Order(const Job& job, const SampleLog::Block& block, int samples, int order)
@@ -45,7 +52,7 @@ struct Order {
       }
       for (const auto& share : component.shares) {
         is_silent =
-            is_silent && (order == 2 ? keeps_its_shape(job)
+            is_silent && (order == 2 ? job.history.is_static() && starts_in_shape(job)
                                      : !component.mode.radiates() ||
                                            linear::is_stationary(job.history, component.mode,
                                                                  job.plan.shape_of(share.column)));
@@ -76,9 +83,10 @@ void write_order(Hdf5File& file, const Job& job, const SampleRange& range, int n
     peak = std::max(peak, own_peak);
   }
   // A stationary mode has no peak, so its error is compared with its near field.
-  const Diagnostics diagnostics(
-      order.total, error,
-      order.is_silent ? largest(order.total.size) * summary["radius"].get<double>() : peak);
+  const double near_field = largest(order.total.size) * summary["radius"].get<double>();
+  const double floor = number == 2 && starts_in_shape(job) ? least_burst * near_field : 0;
+  order.is_faint = peak < faint_strain * near_field;
+  const Diagnostics diagnostics(order.total, error, order.is_silent ? near_field : std::max(peak, floor));
   write_diagnostics(file, job, range, number, diagnostics);
   order.error_estimate =
       job.resolutions.size() > 1 ? largest(range.radiated(diagnostics.error).real()) : not_a_number;
@@ -109,6 +117,25 @@ void add_fluxes(const Job& job, const waveform::Waveform& waves, const char* key
   summary["energy"][key] = radiated.energy;
   summary["angular_momentum"][key] = list(radiated.angular_momentum);
   summary["recoil"][key] = list(-radiated.momentum / job.history.mass);
+}
+
+/// Takes the fluxes of an order without a reliable digit out of the summary. If the run has chosen
+/// its own grids, that is a failure.
+void withhold_unresolved(const Job& job, const Order& order, int number, Json& summary) {
+  if (!(order.error_estimate > unresolved_error)) {
+    return;
+  }
+  for (const char* flux : {"energy", "angular_momentum", "recoil"}) {
+    summary[flux][fmt::format("order{}", number)] = summary[flux]["total"] = nullptr;
+  }
+  const Section& numerics = job.settings["numerics"];
+  if (summary["complete"] && !order.is_faint && !numerics.has("interior_nodes") && !numerics.has("exterior_nodes")) {
+    summary["complete"] = false;
+    summary["failure"] = fmt::format(
+        "the waveform of order {} has no reliable digit: its estimated error is {:.2g} of its peak; "
+        "tighten numerics.tolerance, or set numerics.interior_nodes and numerics.exterior_nodes above {} and {}",
+        number, order.error_estimate, job.resolutions[0].interior, job.resolutions[0].exterior);
+  }
 }
 
 /// Returns their relative error.
@@ -174,6 +201,9 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
     summary["energy"]["order2"] = nullptr;
   }
   add_fluxes(job, total, "total", summary);
+  for (int number = 1; number <= evolved; ++number) {
+    withhold_unresolved(job, orders.at(number - 1), number, summary);
+  }
 
   if (range.outputs() == 0) {
     for (const char* key : {"peak", "errors", "energy", "angular_momentum", "recoil"}) {
@@ -189,6 +219,7 @@ void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summa
                            ? charge_error
                            : std::max(orders[0].error_estimate, orders[1].error_estimate);
   summary["error_estimate"] = error;
+  summary["tolerance_met"] = std::isnan(error) ? Json() : Json(error <= job.tolerance());
   if (error > job.tolerance()) {
     const linear::Resolution& grids = job.resolutions[0];
     const std::string inside =

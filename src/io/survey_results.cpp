@@ -8,8 +8,6 @@ namespace {
 
 /// A strain below this fraction of the fields that make it is rounding error.
 constexpr double rounding = 1e-12;
-/// A strain that changes by this fraction on the coarser grids has no reliable digit.
-constexpr double unresolved = 0.3;
 /// How much of the sample log is in memory at a time.
 constexpr std::size_t block_bytes = 16 << 20;
 
@@ -43,9 +41,9 @@ struct Assessed {
       flag = why_zero;
     } else if (!radiates) {
       flag = "non_radiative";
-    } else if (peak <= rounding * field || (error > unresolved && peak <= 1e4 * rounding * field)) {
+    } else if (peak <= rounding * field || (error > unresolved_error && peak <= 1e4 * rounding * field)) {
       flag = "below_rounding";
-    } else if (error > unresolved) {
+    } else if (error > unresolved_error) {
       flag = "unresolved";
     }
   }

@@ -109,7 +109,7 @@ def test_a_survey_that_cannot_fit_is_refused(work, monkeypatch, survey, end, wor
 def test_check_estimates_memory_and_disk(work):
     survey = problem(dust(2.5), {"l_max": 8}, 2, grids(12, 14, estimate_error=True))
     report = work.report("check", survey)
-    _, status, usage = os.wait4(work.start(survey, "out", "--set", "checkpoint.every=3").pid, 0)
+    _, status, usage = os.wait4(work.start(survey, "out", "--set", "checkpoint.every=1").pid, 0)
     assert status == 0
     disk = sum(file.stat().st_size for file in (work.path / "out").iterdir())
     assert 0.5 < report["memory_bytes_per_rank"] / (1024 * usage.ru_maxrss) < 2

@@ -50,6 +50,8 @@ class MisnerSharp {
   /// with too little pressure to stop it.
   static constexpr double doomed_core = 0.12;
   [[nodiscard]] bool centre_is_doomed(const State& state) const;
+  /// Whether the centre has grown denser by more than exp(growth), and far more than the surface.
+  [[nodiscard]] bool centre_runs_away(const State& state, double growth) const;
   /// Names the feature that the grid fails to resolve, and where it is.
   [[nodiscard]] std::string diagnose(const State& state) const;
 

@@ -5,6 +5,9 @@
 
 namespace tartini::io {
 
+/// A strain that changes by this fraction on the coarser grids has no reliable digit.
+inline constexpr double unresolved_error = 0.3;
+
 /// Which of the samples that a run has made belong where.
 struct SampleRange {
   int samples;       ///< all that there are

@@ -1,0 +1,88 @@
+"""Stars whose surface or centre is hard on the grids."""
+
+import pytest
+
+from support.problems import STATIC, grids, mode, polytrope, problem, pulse, rotation
+from support.program import difference
+
+
+def long(*values):
+    return pytest.param(*values, marks=pytest.mark.long)
+
+
+def second_order(work, star, modes, end, numerics):
+    return work.run(problem(star, modes, end, numerics), "--set=second_order.non_radiative=false")
+
+
+@pytest.mark.parametrize(
+    ("star", "modes"),
+    [
+        (polytrope(1.3e-3, {"K": 80.0, "gamma": 1.95}), [mode("P", 2)]),
+        (polytrope(1.3e-3, {"K": 50.0, "gamma": 1.87}), [rotation(0.1)]),
+        long(polytrope(3.6e-3, {"K": 50.0, "gamma": 1.87}, radial_velocity=-0.02), [rotation(0.1)]),
+        long(polytrope(8e-4, {"K": 10.0, "gamma": 5 / 3}), [rotation(0.1), mode("P", 2)]),
+        long(polytrope(1e-4, {"K": 1.2, "gamma": 1.42}), [rotation(0.1), mode("P", 2)]),
+    ],
+)
+def test_quiet_data_converge_at_a_fractional_surface(work, star, modes):
+    *coarse, fine = (
+        second_order(work, star, modes, 30, grids(nodes, nodes, tolerance=1e-4)).modes(2)
+        for nodes in (16, 32, 64)
+    )
+    errors = [difference(found, fine) for found in coarse]
+    assert errors[1] < min(errors[0] / 4, 1e-3)
+
+
+def test_quiet_data_are_continuous_in_the_exponent(work):
+    whole, fractional = (
+        second_order(work, polytrope(eos={"gamma": gamma}), [rotation(0.1), mode("P", 2, 1)], 30, grids(24, 24)).modes(2)
+        for gamma in (2.0, 1.9999)
+    )
+    assert difference(fractional, whole) < 3e-3
+
+
+def stark_and_piran(work, depletion, nodes):
+    star = polytrope(1.62e-3, pressure_depletion=depletion)
+    run = second_order(work, star, [rotation(0.1)], 160, grids(nodes, nodes, tolerance=1e-3))
+    return run.summary["energy"]["order2"]
+
+
+def test_a_star_with_little_pressure_radiates_like_dust(work):
+    dusty, nearly, less = (stark_and_piran(work, depletion, 32) for depletion in (1, 0.99, 0.96))
+    assert 1 < nearly / dusty < 1.01
+    assert 1 < less / nearly < 1.03
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("depletion", [0.7, 0.85, 0.9, 0.93, 0.97, 0.99, 0.999])
+def test_the_energy_converges_for_any_depletion(work, depletion):
+    *coarse, fine = (stark_and_piran(work, depletion, nodes) for nodes in (20, 40, 80))
+    assert coarse[0] == pytest.approx(fine, rel=2e-2)
+    assert coarse[1] == pytest.approx(fine, rel=1e-3)
+
+
+def test_the_summary_says_whether_the_tolerance_is_met(work):
+    def met(**numerics):
+        content = problem(STATIC, [mode("P", 2)], 20, grids(16, 20, **numerics), second_order=False)
+        return work.run(content).summary["tolerance_met"]
+
+    assert met(estimate_error=True, tolerance=1e-2) is True
+    assert met(estimate_error=True, tolerance=1e-8) is False
+    assert met() is None
+
+
+def test_an_energy_without_a_digit_is_withheld(work):
+    narrow = [mode("A", 2, **pulse(14.0, 0.5))]
+    run = work.run(problem(STATIC, narrow, 40, grids(10, 14, estimate_error=True), second_order=False))
+    assert run.summary["errors"]["order1"] > 0.3
+    assert run.summary["energy"] == {"order1": None, "order2": None, "total": None}
+    assert "radiated energy unresolved" in run.process.stdout
+
+
+def test_a_run_fails_if_its_own_grids_give_no_digit(work):
+    """The stretch leaves no nodes near the star."""
+    content = problem(STATIC, [mode("P", 2)], 30, {"tolerance": 1e-2, "exterior_stretch": 100})
+    run = work.run(content, code=3)
+    assert "no reliable digit" in run.summary["failure"]
+    assert not run.summary["complete"]
+    assert run.summary["energy"]["total"] is None
