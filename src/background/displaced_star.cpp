@@ -46,12 +46,12 @@ Star displaced_star(const Star& resting, const spectral::Series& shape, double d
   if (!(stretching > -0.9).all()) {
     throw InputError("shells of the star would cross; give a smaller value");
   }
-  const Array lapse =
-      MisnerSharp(resting, Phase::whole, displaced_nodes).initial_lapse();
-  const Array u =
-      velocity * r * (2 * grid.x().square() - 1).unaryExpr([&](double z) { return shape(z); }) / lapse;
+  const Array lapse = MisnerSharp(resting, Phase::whole, displaced_nodes).initial_lapse();
+  const Array u = velocity * r *
+                  (2 * grid.x().square() - 1).unaryExpr([&](double z) { return shape(z); }) / lapse;
   const auto density = [&](const Array& compression) -> Array {
-    return before.s.binaryExpr(compression, [&](double s, double D) { return resting.eos->at(s, D).rho; });
+    return before.s.binaryExpr(compression,
+                               [&](double s, double D) { return resting.eos->at(s, D).rho; });
   };
 
   // The baryons of a shell are n r^2 dr / G, with G^2 = 1 + u^2 - 2m/r, and its mass rho r^2 dr.

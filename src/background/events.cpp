@@ -84,7 +84,8 @@ std::optional<BeyondTable> beyond_table(const History& history) {
   const auto excess = [&](const Sampler& star) -> Array {
     return star.array(Quantity::rho) - history.table_top;
   };
-  const auto time = first_time(history, [&](const Sampler& star) { return excess(star).maxCoeff(); });
+  const auto time =
+      first_time(history, [&](const Sampler& star) { return excess(star).maxCoeff(); });
   if (!time) {
     return {};
   }

@@ -88,8 +88,8 @@ class Evolver {
     throw EvolutionError(fmt::format("at t = {:.6g} {}", time_, cause));
   }
 
-  /// Rounding grows with the nodes. A target below it would draw the grid to its most nodes, on which
-  /// the evolution is unstable.
+  /// Rounding grows with the nodes. A target below it would draw the grid to its most nodes, on
+  /// which the evolution is unstable.
   [[nodiscard]] double target() const {
     return std::max(target_, 5e-15 * square(equations_.nodes()));
   }
@@ -237,8 +237,8 @@ class Evolver {
 };
 
 /// Returns nothing if it has cut the core out early, and no black hole has hidden that core.
-std::optional<History> make_history(const Star& star, double end, double tolerance, bool looks_ahead,
-                                    double early_cut = infinity) {
+std::optional<History> make_history(const Star& star, double end, double tolerance,
+                                    bool looks_ahead, double early_cut = infinity) {
   History history;
   history.mass = star.mass;
   history.surface_lapse = star.surface_lapse;
@@ -265,7 +265,8 @@ std::optional<History> make_history(const Star& star, double end, double toleran
         evolver.step();
       }
     } catch (const EvolutionError& error) {
-      history.meets_shock = std::string_view(error.what()).find(MisnerSharp::shock) != std::string_view::npos;
+      history.meets_shock =
+          std::string_view(error.what()).find(MisnerSharp::shock) != std::string_view::npos;
       return error.what();
     }
     return {};
@@ -275,16 +276,19 @@ std::optional<History> make_history(const Star& star, double end, double toleran
   } while (history.end() <= 0);
   history.failure = step_while([&](double t) { return history.retarded_time(t) <= end; });
   if (looks_ahead && history.failure.empty()) {
-    const auto reached = std::tuple{history.segments.size(), history.complexity, history.truncation};
+    const auto reached =
+        std::tuple{history.segments.size(), history.complexity, history.truncation};
     step_while([&](double t) {
-      return t < star.onset || evolver.has_cut_early() || history.globals(history.phase_at(t), t).velocity < 0;
+      return t < star.onset || evolver.has_cut_early() ||
+             history.globals(history.phase_at(t), t).velocity < 0;
     });
     if (history.end() < infinity) {  // no black hole has formed
       history.segments.resize(std::get<0>(reached));
       std::tie(std::ignore, history.complexity, history.truncation) = reached;
     }
   }
-  return evolver.has_cut_early() && history.end() < infinity ? std::nullopt : std::optional(std::move(history));
+  return evolver.has_cut_early() && history.end() < infinity ? std::nullopt
+                                                             : std::optional(std::move(history));
 }
 
 }  // namespace
@@ -294,8 +298,8 @@ History evolve(const Star& star, double end, double tolerance) {
 }
 
 History evolve_through_collapse(const Star& star, double end, double tolerance) {
-  // A core with little pressure grows too steep for the modes before it is trapped. The edge of a cut
-  // moves out faster than light, so any cut is exact if the horizon forms before it reaches the
+  // A core with little pressure grows too steep for the modes before it is trapped. The edge of a
+  // cut moves out faster than light, so any cut is exact if the horizon forms before it reaches the
   // surface. Only a trial can tell.
   for (const double early_cut : {3.5, 4.5}) {
     if (auto history = make_history(star, end, tolerance, true, early_cut)) {

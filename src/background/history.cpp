@@ -126,10 +126,10 @@ Globals History::globals(Phase phase, double t) const {
 double History::retarded_time(double t) const {
   const Phase first = segments.front().phase;
   const Globals start = globals(first, 0);
-  const double origin =
-      first == Phase::vacuum
-          ? slice_time(start, mass)
-          : start.advanced_time - 2 * start.radius - 4 * mass * std::log(start.radius / (2 * mass) - 1);
+  const double origin = first == Phase::vacuum
+                            ? slice_time(start, mass)
+                            : start.advanced_time - 2 * start.radius -
+                                  4 * mass * std::log(start.radius / (2 * mass) - 1);
   return slice_time(globals(phase_at(t), t), mass) - origin;
 }
 

@@ -22,9 +22,10 @@ void print_orders(const io::Json& summary) {
   for (const char* order : {"order1", "order2"}) {
     if (summary["peak"].contains(order) && is_number(summary["peak"][order])) {
       const io::Json& energy = summary["energy"][order];
-      print(fmt::format("order {}: peak r|h_lm| = {:.6e}, radiated energy {}\n", order[5],
-                        summary["peak"][order].get<double>(),
-                        is_number(energy) ? fmt::format("= {:.6e}", energy.get<double>()) : "unresolved"));
+      print(fmt::format(
+          "order {}: peak r|h_lm| = {:.6e}, radiated energy {}\n", order[5],
+          summary["peak"][order].get<double>(),
+          is_number(energy) ? fmt::format("= {:.6e}", energy.get<double>()) : "unresolved"));
     }
   }
 }

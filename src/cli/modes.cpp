@@ -13,9 +13,10 @@ namespace {
 void require_spectrum(const io::Settings& settings, const background::Star& star,
                       angular::Multipole mode) {
   if (!star.is_static) {
-    throw settings["star"].error("",
-                                 "only a static background has modes; remove radial_velocity, "
-                                 "pressure_depletion and radial_amplitude, or declare a profile near equilibrium static");
+    throw settings["star"].error(
+        "",
+        "only a static background has modes; remove radial_velocity, "
+        "pressure_depletion and radial_amplitude, or declare a profile near equilibrium static");
   }
   if (!mode.radiates() && !mode.polar()) {
     throw InputError(fmt::format("--l {}: {} has no modes; give l >= 2, or --parity polar", mode.l,

@@ -25,8 +25,7 @@ io::Settings extended(Input input, const SamplePoint& latest) {
   const io::ModeInput modes(settings);
   const double given = settings["time"].find<double>("end").value_or(0);
   for (double end = given;;) {
-    const linear::History history =
-        make_background(settings, modes, end).history;
+    const linear::History history = make_background(settings, modes, end).history;
     if (history.end() >= latest.t) {
       const double needed = history.retarded_time(latest.t) + settings["time"].real("output_every");
       input.overrides.push_back(fmt::format("time.end={}", std::max(given, needed)));

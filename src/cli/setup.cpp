@@ -106,7 +106,8 @@ io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier
   const io::Section& numerics = settings["numerics"];
   const parallel::StepControl control =
       numerics.has("step") ? parallel::StepControl{numerics.real("courant"), numerics.real("step")}
-                           : parallel::accurate_steps(job.history, job.plan, job.tolerance(), numerics.real("courant"));
+                           : parallel::accurate_steps(job.history, job.plan, job.tolerance(),
+                                                      numerics.real("courant"));
   job.legs = time.blame("end", [&] {
     return parallel::make_schedule(job.history, job.plan, job.resolutions, control, job.sampling,
                                    job.end());

@@ -56,7 +56,8 @@ std::string_view describe(Convention convention) {
              "stationary "
              "exterior, and the lowest polynomials for the interior metric that meet it smoothly";
     case Convention::driven:
-      return "driven: the response to exponential parents, with no transient, as in the equilibrium "
+      return "driven: the response to exponential parents, with no transient, as in the "
+             "equilibrium "
              "of the star at rest";
     case Convention::equilibrium:
       return "equilibrium: the shape and the mass of the star at rest in rigid rotation, at fixed "

@@ -153,9 +153,9 @@ void Sources::announce(Parent& hat, Parent& bar) const {
 
 /// Where the density is not analytic at the surface, the operator's numerical derivative of each
 /// field is off by that of the field's known rough part. This takes the difference out.
-TARTINI_KERNEL void Sources::correct_prime(const Domain& domain, const double* part, int field_class,
-                                           std::initializer_list<int> rows, double* scratch,
-                                           double* forcing) const {
+TARTINI_KERNEL void Sources::correct_prime(const Domain& domain, const double* part,
+                                           int field_class, std::initializer_list<int> rows,
+                                           double* scratch, double* forcing) const {
   const int n = layout_.stride;
   double* in_class = scratch;
   double* prime = scratch + n;
@@ -177,7 +177,8 @@ TARTINI_KERNEL void Sources::correct_prime(const Domain& domain, const double* p
 void Sources::correct_roughness(const Domain& domain, double* parts, double* forcing) const {
   const int n = layout_.stride;
   const auto correct = [&](int part, int field_class, std::initializer_list<int> rows) {
-    correct_prime(domain, parts + 2 * part * n, field_class, rows, parts + (rough_rows - 2) * n, forcing);
+    correct_prime(domain, parts + 2 * part * n, field_class, rows, parts + (rough_rows - 2) * n,
+                  forcing);
   };
   if (oriented_.triple.daughter.polar()) {
     correct(0, 0, {layout_[PolarRow::psi], layout_[PolarRow::constraint_K]});

@@ -47,19 +47,20 @@ double joining_index(const Table::Row& lower, const Table::Row& upper) {
 
 std::vector<Table::Row> continued(std::vector<Table::Row> rows) {
   const Table::Row last = rows.back();
-  const Table::Row before = *std::find_if(rows.rbegin(), rows.rend() - 2, [&](const Table::Row& row) {
-    return last_stretch * row.rho <= last.rho;
-  });
+  const Table::Row before =
+      *std::find_if(rows.rbegin(), rows.rend() - 2,
+                    [&](const Table::Row& row) { return last_stretch * row.rho <= last.rho; });
   const double gamma = joining_index(before, last);
   // The squared sound speed tends to gamma - 1, so that only a stiffer fluid needs the limit.
   const bool is_limited = last.p - before.p <= last.rho - before.rho && gamma > 2.001;
   const auto index_at = [&](const Table::Row& row) {
     const double c2 = gamma * row.p / (row.rho + row.p);
-    return is_limited
-               ? gamma / std::pow(1 + std::pow(c2 / causal_limit, limit_sharpness), 1 / limit_sharpness)
-               : gamma;
+    return is_limited ? gamma / std::pow(1 + std::pow(c2 / causal_limit, limit_sharpness),
+                                         1 / limit_sharpness)
+                      : gamma;
   };
-  for (double gained = 0; gained < added_log_enthalpy && rows.back().rho < added_density * last.rho;) {
+  for (double gained = 0;
+       gained < added_log_enthalpy && rows.back().rho < added_density * last.rho;) {
     const Table::Row row = rows.back();
     const Table::Row middle = along_adiabat(row, index_at(row), added_spacing / 2);
     rows.push_back(along_adiabat(row, index_at(middle), added_spacing));

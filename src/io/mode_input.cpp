@@ -106,7 +106,8 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
     return one.shape.kind == Shape::Kind::rotation;
   };
   if (is_stationary() && settings["survey"].is_given) {
-    throw second_order.error("initial", R"(a survey is not stationary; use "quiet" or "equilibrium", or [[mode]])");
+    throw second_order.error(
+        "initial", R"(a survey is not stationary; use "quiet" or "equilibrium", or [[mode]])");
   }
   if (is_stationary() &&
       !(std::ranges::all_of(excitations_, rotates) && second_order.get<bool>("enabled"))) {
@@ -179,12 +180,15 @@ void ModeInput::add_survey(const Section& section) {
   for (const std::string& name :
        section.find<std::vector<std::string>>("names").value_or(std::vector<std::string>{})) {
     const auto is_named = [&](const parallel::Excitation& one) {
-      const auto own = surveyed({.kind = Shape::Kind::eigenmode, .name = lower_case(name)}, one.mode);
+      const auto own =
+          surveyed({.kind = Shape::Kind::eigenmode, .name = lower_case(name)}, one.mode);
       return one.shape.name == (own ? own->name : lower_case(name));
     };
     if (std::ranges::none_of(excitations_, is_named)) {
-      throw section.error("names", fmt::format("none of the survey's multipoles can have the mode \"{}\"; "
-                                               "remove it, or widen parities, l_min and l_max", name));
+      throw section.error("names",
+                          fmt::format("none of the survey's multipoles can have the mode \"{}\"; "
+                                      "remove it, or widen parities, l_min and l_max",
+                                      name));
     }
   }
   origins_.assign(excitations_.size(), {&section, not_a_number});
@@ -218,7 +222,8 @@ bool ModeInput::allows_lead() const {
 void ModeInput::check(const background::Star& star) const {
   if (is_stationary() && !star.is_static) {
     throw(*settings_)["second_order"].error(
-        "initial", R"(a star that moves has no stationary solution; let it rest, or use "quiet" or "equilibrium")");
+        "initial",
+        R"(a star that moves has no stationary solution; let it rest, or use "quiet" or "equilibrium")");
   }
   for (int k = 0; k < count(excitations_); ++k) {
     const Shape& shape = excitations_[k].shape;
@@ -233,9 +238,9 @@ void ModeInput::check(const background::Star& star) const {
       throw section.error("shape", "a black hole has no fluid; use wave, eigenmode or rotation");
     }
     if (shape.kind == Shape::Kind::eigenmode && !star.is_static && !star.resting) {
-      throw section.error(
-          "shape",
-          "only a static background has eigenmodes, or a tov star before its push; use fluid or wave, or let the star rest");
+      throw section.error("shape",
+                          "only a static background has eigenmodes, or a tov star before its push; "
+                          "use fluid or wave, or let the star rest");
     }
     const double nearest = star.radius + (star.has_matter() ? shape.width : 0);
     if (shape.kind == Shape::Kind::wave && shape.centre < nearest) {
@@ -281,7 +286,8 @@ std::vector<Complex> ModeInput::find_frequencies(const linear::History& history)
   return frequencies;
 }
 
-parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies, bool non_radiative, bool mirror_rows) const {
+parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies, bool non_radiative,
+                               bool mirror_rows) const {
   std::vector<parallel::Excitation> excitations = excitations_;
   for (int k = 0; k < count(excitations); ++k) {
     excitations[k].shape.omega = frequencies.at(k);
@@ -292,7 +298,8 @@ parallel::Plan ModeInput::plan(const std::vector<Complex>& frequencies, bool non
           ? parallel::plan_survey(
                 {excitations, survey.integer("daughter_l_min"),
                  survey.find<int>("daughter_l_max").value_or(2 * highest_parent_l),
-                 survey.find<std::vector<std::string>>("channels").value_or(std::vector<std::string>{}),
+                 survey.find<std::vector<std::string>>("channels")
+                     .value_or(std::vector<std::string>{}),
                  survey.integer("shard"), survey.integer("shards"), mirror_rows})
           : parallel::plan_run(excitations, (*settings_)["second_order"].get<bool>("enabled"),
                                non_radiative);

@@ -12,8 +12,8 @@ namespace {
 
 using coupling::Convention;
 
-/// The burst peaks within so many masses after the slice on which the surface enters the horizon, and
-/// by the second number the ringdown has fallen by a factor of 1e4.
+/// The burst peaks within so many masses after the slice on which the surface enters the horizon,
+/// and by the second number the ringdown has fallen by a factor of 1e4.
 constexpr double burst_delay = 25;
 constexpr double ringdown_delay = 120;
 
@@ -53,10 +53,10 @@ void add_notes(Job& job) {
   }
   if (const auto beyond = background::beyond_table(history)) {
     note("the equation of state is continued past its table",
-         fmt::format(", which ends at {:.3g} g/cm^3, with its last adiabatic index: from t = {:.6g} "
-                     "on, and for {:.3g}% of the mass before the star is inside its horizon",
-                     history.table_top * units::grams_per_cm3, beyond->time,
-                     100 * beyond->mass_fraction));
+         fmt::format(
+             ", which ends at {:.3g} g/cm^3, with its last adiabatic index: from t = {:.6g} "
+             "on, and for {:.3g}% of the mass before the star is inside its horizon",
+             history.table_top * units::grams_per_cm3, beyond->time, 100 * beyond->mass_fraction));
   }
   if (job.end() > history.radial_limit) {
     note("the star is unstable to radial collapse",

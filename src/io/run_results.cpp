@@ -12,8 +12,8 @@ namespace {
 constexpr double small_strain = 0.1;
 constexpr double small_metric = 0.3;
 
-/// Before its collapse a star in equilibrium has only a faint precursor. Errors are compared with at
-/// least this fraction of its near field, which is less than the peak of any burst.
+/// Before its collapse a star in equilibrium has only a faint precursor. Errors are compared with
+/// at least this fraction of its near field, which is less than the peak of any burst.
 constexpr double least_burst = 1e-3;
 /// A strain below this fraction of its near field is too faint for its error to fail a run.
 constexpr double faint_strain = 1e-4;
@@ -86,7 +86,8 @@ void write_order(Hdf5File& file, const Job& job, const SampleRange& range, int n
   const double near_field = largest(order.total.size) * summary["radius"].get<double>();
   const double floor = number == 2 && starts_in_shape(job) ? least_burst * near_field : 0;
   order.is_faint = peak < faint_strain * near_field;
-  const Diagnostics diagnostics(order.total, error, order.is_silent ? near_field : std::max(peak, floor));
+  const Diagnostics diagnostics(order.total, error,
+                                order.is_silent ? near_field : std::max(peak, floor));
   write_diagnostics(file, job, range, number, diagnostics);
   order.error_estimate =
       job.resolutions.size() > 1 ? largest(range.radiated(diagnostics.error).real()) : not_a_number;
@@ -129,11 +130,14 @@ void withhold_unresolved(const Job& job, const Order& order, int number, Json& s
     summary[flux][fmt::format("order{}", number)] = summary[flux]["total"] = nullptr;
   }
   const Section& numerics = job.settings["numerics"];
-  if (summary["complete"] && !order.is_faint && !numerics.has("interior_nodes") && !numerics.has("exterior_nodes")) {
+  if (summary["complete"] && !order.is_faint && !numerics.has("interior_nodes") &&
+      !numerics.has("exterior_nodes")) {
     summary["complete"] = false;
     summary["failure"] = fmt::format(
-        "the waveform of order {} has no reliable digit: its estimated error is {:.2g} of its peak; "
-        "tighten numerics.tolerance, or set numerics.interior_nodes and numerics.exterior_nodes above {} and {}",
+        "the waveform of order {} has no reliable digit: its estimated error is {:.2g} of its "
+        "peak; "
+        "tighten numerics.tolerance, or set numerics.interior_nodes and numerics.exterior_nodes "
+        "above {} and {}",
         number, order.error_estimate, job.resolutions[0].interior, job.resolutions[0].exterior);
   }
 }

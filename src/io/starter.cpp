@@ -12,18 +12,18 @@ namespace tartini::io {
 std::string starter_input() {
   const std::map<std::string, std::string_view> chosen{{"star.model", R"("tov")"},
                                                        {"star.central_density", "4e-3"},
-{"star.radial_mode", R"("F")"},
-{"star.radial_amplitude", "-1e-6"},
-{"eos.type", R"("polytrope")"},
-{"eos.K", "100.0"},
-{"eos.gamma", "2.0"},
-{"mode.parity", R"("axial")"},
-{"mode.l", "1"},
-{"mode.m", "0"},
-{"mode.amplitude", "0.2"},
-{"mode.shape", R"("rotation")"},
-{"second_order.initial", R"("equilibrium")"},
-{"time.end", "480.0"}};
+                                                       {"star.radial_mode", R"("F")"},
+                                                       {"star.radial_amplitude", "-1e-6"},
+                                                       {"eos.type", R"("polytrope")"},
+                                                       {"eos.K", "100.0"},
+                                                       {"eos.gamma", "2.0"},
+                                                       {"mode.parity", R"("axial")"},
+                                                       {"mode.l", "1"},
+                                                       {"mode.m", "0"},
+                                                       {"mode.amplitude", "0.2"},
+                                                       {"mode.shape", R"("rotation")"},
+                                                       {"second_order.initial", R"("equilibrium")"},
+                                                       {"time.end", "480.0"}};
   std::string text =
       "# A rotating neutron star collapses from equilibrium, and radiates at second order.\n"
       "#\n"

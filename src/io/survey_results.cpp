@@ -23,7 +23,9 @@ struct Assessed {
   Assessed(Trace samples, angular::Multipole mode, const SampleRange& range, double radius,
            const char* why_zero)
       : trace(std::move(samples)),
-        peak(mode.radiates() && why_zero == nullptr ? largest(range.radiated(trace.strain).array().abs()) : 0),
+        peak(mode.radiates() && why_zero == nullptr
+                 ? largest(range.radiated(trace.strain).array().abs())
+                 : 0),
         diagnostics(trace, trace.error(),
                     !mode.radiates()      ? charge_scale(trace, mode, radius)
                     : why_zero != nullptr ? largest(trace.size) * radius
@@ -41,7 +43,8 @@ struct Assessed {
       flag = why_zero;
     } else if (!radiates) {
       flag = "non_radiative";
-    } else if (peak <= rounding * field || (error > unresolved_error && peak <= 1e4 * rounding * field)) {
+    } else if (peak <= rounding * field ||
+               (error > unresolved_error && peak <= 1e4 * rounding * field)) {
       flag = "below_rounding";
     } else if (error > unresolved_error) {
       flag = "unresolved";
@@ -150,8 +153,9 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
       continue;  // it radiates nothing
     }
     const bool is_first = k == 0 || plan.parents[k - 1].mode != parent.mode;
-    const std::string path = fmt::format("/survey/parents/{}_l{}{}", angular::name(parent.mode.parity),
-                                         parent.mode.l, is_first ? "" : "_" + name_of(parent));
+    const std::string path =
+        fmt::format("/survey/parents/{}_l{}{}", angular::name(parent.mode.parity), parent.mode.l,
+                    is_first ? "" : "_" + name_of(parent));
     file.write(path, result.waveform(range), "Msun");
     file.set_text(path, "name", name_of(parent));
     if (!result.is_flagged()) {
@@ -166,7 +170,8 @@ void write_survey(Hdf5File& file, const Directory& directory, const Job& job, co
   create_survey_series(file, count(plan.couplings), range.outputs(), has_charges);
   for (const parallel::Plan::Coupling& coupling : plan.couplings) {
     const parallel::Plan::Component& component = plan.components[plan.parents.size() + rows.size()];
-    const bool keeps_shape = component.mode.radiates() && job.history.is_static() &&
+    const bool keeps_shape =
+        component.mode.radiates() && job.history.is_static() &&
         convention_of(job, plan.pairs[rows.size()]) == coupling::Convention::equilibrium;
     const Assessed result = assess(component, angular::angular_factor(coupling.triple),
                                    component.shares.empty() ? "zero_by_symmetry"

@@ -117,8 +117,10 @@ void write_survey_table(Hdf5File& file, const Directory& directory,
   summary["error_estimate"] = errors.empty() ? not_a_number : errors.back();
   summary["median_error_estimate"] = errors.empty() ? not_a_number : errors[errors.size() / 2];
   const auto missed = errors.end() - std::ranges::upper_bound(errors, tolerance);
-  const bool has_unresolved = std::ranges::count(rows, SurveyRow::word("unresolved"), &SurveyRow::flag) > 0;
-  summary["tolerance_met"] = errors.empty() && !has_unresolved ? Json() : Json(missed == 0 && !has_unresolved);
+  const bool has_unresolved =
+      std::ranges::count(rows, SurveyRow::word("unresolved"), &SurveyRow::flag) > 0;
+  summary["tolerance_met"] =
+      errors.empty() && !has_unresolved ? Json() : Json(missed == 0 && !has_unresolved);
   if (missed > 0) {
     summary["warnings"].push_back(
         fmt::format("survey: the estimated error of {} of the {} rows misses the tolerance {:g}, "

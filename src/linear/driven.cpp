@@ -83,7 +83,8 @@ ComplexVector DrivenResponse::solve(const ComplexVector& forcing, double time) c
   ComplexVector state = by_parts(forcing, [&](const double* part) {
     return equations_->rate(Vector::Zero(n + 1), part, -exponent_.real());
   });
-  const Complex memory = is_slow_ ? state[n] * time * std::exp(-exponent_ * time / 2.0) : state[n] / exponent_;
+  const Complex memory =
+      is_slow_ ? state[n] * time * std::exp(-exponent_ * time / 2.0) : state[n] / exponent_;
   if (layout.holds_charge() && layout.nodes == 0) {  // a black hole has only the scalar
     return memory * ComplexVector::Unit(n + 1, n);
   }

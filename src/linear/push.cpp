@@ -36,8 +36,8 @@ const Eigenmode& named_mode(const std::vector<Eigenmode>& modes, const std::stri
 }  // namespace
 
 double Push::size() const {
-  return std::max({std::abs(disturbance.radial_velocity), disturbance.pressure_depletion,
-                   std::abs(amplitude)});
+  return std::max(
+      {std::abs(disturbance.radial_velocity), disturbance.pressure_depletion, std::abs(amplitude)});
 }
 
 background::Star pushed_star(const std::function<background::Star(background::Disturbance)>& make,

@@ -51,8 +51,8 @@ Vector translation(const Exterior& exterior) {
 }
 
 /// What phi needs so that phi - K has its rough part, which would otherwise leave as a steep wave.
-/// The same part with the two nearest whole powers of the depth is taken away again. That is smooth,
-/// and makes the data continuous in the exponent.
+/// The same part with the two nearest whole powers of the depth is taken away again. That is
+/// smooth, and makes the data continuous in the exponent.
 Array rough_addition(const Operator& equations, const double* forcing) {
   const double exponent = equations.slice().history().rough_exponent();
   const double fraction = exponent - std::floor(exponent);
@@ -60,7 +60,8 @@ Array rough_addition(const Operator& equations, const double* forcing) {
   const Array depth = background::depth(Phase::whole, x);
   const Array smooth_over_rough =
       (depth > 0).select(depth.pow(-fraction) * (1 - fraction + fraction * depth), 0.0);
-  const Eigen::Map<const Array> part(forcing + equations.forcing_layout()[PolarRow::rough_chi], x.size());
+  const Eigen::Map<const Array> part(forcing + equations.forcing_layout()[PolarRow::rough_chi],
+                                     x.size());
   return x.square() * part * (smooth_over_rough - 1);
 }
 
@@ -127,8 +128,10 @@ Vector QuietData::complete(Vector state, const std::array<const double*, 3>& for
     state.segment(layout.Z(), 2 * layout.exterior_nodes) =
         equations_->wave().stationary(source, system_ ? std::optional(0.0) : std::nullopt);
   }
-  if (forcing[0] != nullptr && layout.mode.polar() && equations_->slice().history().rough_exponent() != 0) {
-    state.segment(layout[Field::phi], layout.nodes).array() += rough_addition(*equations_, forcing[0]);
+  if (forcing[0] != nullptr && layout.mode.polar() &&
+      equations_->slice().history().rough_exponent() != 0) {
+    state.segment(layout[Field::phi], layout.nodes).array() +=
+        rough_addition(*equations_, forcing[0]);
   }
   return settled(std::move(state), forcing);
 }

@@ -46,7 +46,8 @@ int radial_nodes(const History& history) {
 
 spectral::Series radial_shape(const History& history, const Eigenmode& mode) {
   const int nodes = radial_nodes(history);
-  const ComplexVector X = nearest_eigenpair(radial_operator(history, nodes), square(mode.omega)).vector;
+  const ComplexVector X =
+      nearest_eigenpair(radial_operator(history, nodes), square(mode.omega)).vector;
   const Vector terms = spectral::Grid::ball(nodes, 0).to_spectrum(1) * (X / X[nodes - 1]).real();
   return {{terms.begin(), terms.end()}};
 }
@@ -68,7 +69,8 @@ std::vector<Eigenmode> radial_spectrum(const History& history) {
     const int k = count(modes);
     // It is the square that converges, also where it passes through zero.
     const double square_error = (coarse.array().square() - value.real()).abs().minCoeff();
-    if (k < 10 && square_error < (k == 0 ? 2e-2 : 2e-3) * std::max(std::abs(value), square(free_fall)) &&
+    if (k < 10 &&
+        square_error < (k == 0 ? 2e-2 : 2e-3) * std::max(std::abs(value), square(free_fall)) &&
         sign_changes(nearest_eigenpair(fine, value.real()).vector) == k) {
       modes.push_back({k == 0 ? "F" : "H" + std::to_string(k), omega, error});
     }

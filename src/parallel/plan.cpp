@@ -303,7 +303,8 @@ Plan plan_survey(const Survey& survey) {
   std::vector<Row> rows;
   for (int hat = 0; hat < count(plan.parents); ++hat) {
     const Plan::Parent& parent = plan.parents[hat];
-    Plan::Component& component = plan.components.emplace_back(Plan::Component{1, parent.mode, 0, {}});
+    Plan::Component& component =
+        plan.components.emplace_back(Plan::Component{1, parent.mode, 0, {}});
     for (const int column : columns_of(parent)) {
       component.shares.push_back({column, phase(plan.columns[column])});
     }

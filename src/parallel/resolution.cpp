@@ -111,7 +111,8 @@ class Rules {
     const double kink = history_.start() < 0 ? 0 : 0.05 * history_.push;  // its error on 22 nodes
     const double nodes = std::min(22 * std::pow(kink * std::pow(10, digits_), 1 / 4.3), 120.0);
     // The features of a table move through the grid, and the daughters feel their derivatives.
-    const double features = history_.rest ? std::clamp(2.0 * (history_.complexity - 12), 0.0, 24.0) : 0;
+    const double features =
+        history_.rest ? std::clamp(2.0 * (history_.complexity - 12), 0.0, 24.0) : 0;
     const double faint = history_.start() < 0 && plan_.reach > 4 ? 7 : 0;
     return {std::max(nodes, smooth().interior + features + faint), nodes + plan_.reach / 2.0};
   }

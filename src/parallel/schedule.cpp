@@ -54,9 +54,10 @@ constexpr double high_order_cost = 3.6;
 /// On a static background it is the cheaper from this tolerance down.
 constexpr double high_order_tolerance = 1e-9;
 
-/// What the classical method's steps must be multiplied by in a collapse. The penalties are stiff, and
-/// turn a change of the background or of the forcing into an error at the surface, which is felt at
-/// null infinity. It matters only if the initial data have no kink, whose error would be larger.
+/// What the classical method's steps must be multiplied by in a collapse. The penalties are stiff,
+/// and turn a change of the background or of the forcing into an error at the surface, which is
+/// felt at null infinity. It matters only if the initial data have no kink, whose error would be
+/// larger.
 double step_reduction(const linear::History& history, const Plan& plan, double tolerance) {
   constexpr double usual_error = 2e-5;  // thrice the largest that was seen at the default steps
   if (!history.rest || !plan.starts_at_rest(history)) {
@@ -194,7 +195,8 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
   std::vector<Leg> legs;
   const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
     const bool falls_fast = history.globals(phase, finish).radius < fallen * first_radius;
-    const double courant = control.courant * (falls_fast ? control.in_collapse : control.before_collapse);
+    const double courant =
+        control.courant * (falls_fast ? control.in_collapse : control.before_collapse);
     std::array<double, 2> steps{};
     for (int k = 0; k < count(stable); ++k) {
       double limit = infinity;
@@ -203,8 +205,7 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
             std::min(limit, begin < smooth_from ? stable[k][j].with_kinks : stable[k][j].without);
       }
       // The coarse run takes longer steps in any case, so that it sees their error too.
-      steps.at(k) =
-          (finish - begin) / std::min(courant * limit, control.largest * (1 + 0.25 * k));
+      steps.at(k) = (finish - begin) / std::min(courant * limit, control.largest * (1 + 0.25 * k));
     }
     const double pieces = std::max(1.0, std::ceil(steps[0] / longest_leg));
     require_few_enough(static_cast<double>(legs.size()) + pieces);

@@ -28,7 +28,11 @@ MODES = [rotation(0.1), mode("P", 2, 0, **eigenmode("f"))]
 )
 def test_a_run_from_equilibrium_resumes_exactly(work, star, content, tolerance, ends):
     def run(end, *options, **more):
-        return work.run(from_equilibrium(star, content, end, grids(10, 12, tolerance=tolerance)), *options, **more)
+        return work.run(
+            from_equilibrium(star, content, end, grids(10, 12, tolerance=tolerance)),
+            *options,
+            **more,
+        )
 
     for end in ends:
         resumed = run(end, "--resume", folder="out")
@@ -38,14 +42,18 @@ def test_a_run_from_equilibrium_resumes_exactly(work, star, content, tolerance, 
 
 
 def test_a_start_from_equilibrium_does_not_depend_on_the_ranks(work):
-    content = from_equilibrium(polytrope(4e-3, **along_mode(-1e-2)), MODES, 5, grids(12, 14, tolerance=1e-3))
+    content = from_equilibrium(
+        polytrope(4e-3, **along_mode(-1e-2)), MODES, 5, grids(12, 14, tolerance=1e-3)
+    )
     one, three = (work.run(content, ranks=ranks).modes(2) for ranks in (1, 3))
     assert difference(three, one) < 1e-11
 
 
 def test_an_unstable_star_is_extended_as_if_it_ran_afresh(work):
     def run(end, *options, **more):
-        return work.run(problem(polytrope(8e-3), [mode("A", 2)], end, grids(10, 10), every=10), *options, **more)
+        return work.run(
+            problem(polytrope(8e-3), [mode("A", 2)], end, grids(10, 10), every=10), *options, **more
+        )
 
     assert "order2" in run(10, "--resume", folder="out").summary["charges"]
     extended, afresh = run(3000, "--resume", folder="out"), run(3000)

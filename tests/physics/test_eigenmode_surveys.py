@@ -26,7 +26,11 @@ FLUID = [
     Mode("polar", 3, -1, 5e-3j, "f"),
     Mode("polar", 2, 1, -4e-3, "f"),
 ]
-RINGDOWN = [Mode("polar", 2, 2, 0.1j), Mode("axial", 3, 1, 0.05 + 0.02j), Mode("axial", 2, 0, 0.03j)]
+RINGDOWN = [
+    Mode("polar", 2, 2, 0.1j),
+    Mode("axial", 3, 1, 0.05 + 0.02j),
+    Mode("axial", 2, 0, 0.03j),
+]
 
 
 @pytest.mark.parametrize(
@@ -34,7 +38,9 @@ RINGDOWN = [Mode("polar", 2, 2, 0.1j), Mode("axial", 3, 1, 0.05 + 0.02j), Mode("
     [
         (polytrope(8e-3, **along_mode(-0.05)), {"names": ["f", "p1"]}, FLUID, 40),
         pytest.param(FALLING, {"names": ["f", "p1"]}, FLUID, 120, marks=pytest.mark.long),
-        pytest.param(STATIC, {"names": ["f", "p1"], "parities": "polar"}, FLUID, 10, marks=pytest.mark.long),
+        pytest.param(
+            STATIC, {"names": ["f", "p1"], "parities": "polar"}, FLUID, 10, marks=pytest.mark.long
+        ),
         (BLACK_HOLE, {"name": "n0"}, RINGDOWN, 10),
     ],
 )
@@ -108,8 +114,14 @@ def test_the_f_modes_of_a_collapse_meet_the_tolerance(work, keys):
     keys = {"shape": "eigenmode", "names": ["f"], **keys}
     run = work.run(from_equilibrium(FALLING, keys, 160, {"tolerance": 1e-4}))
     used = run.summary["numerics"]
-    numerics = grids(used["interior_nodes"] * 3 // 2, used["exterior_nodes"] * 4 // 3, tolerance=1e-5)
+    numerics = grids(
+        used["interior_nodes"] * 3 // 2, used["exterior_nodes"] * 4 // 3, tolerance=1e-5
+    )
     finer = work.run(from_equilibrium(FALLING, keys, 160, numerics)).data["survey/waveform"]
     assert {row["flag"] for row in run.table()} == {"ok", "zero_by_symmetry"}
-    errors = [difference(*pair) for pair in zip(run.data["survey/waveform"], finer, strict=True) if pair[1].any()]
+    errors = [
+        difference(*pair)
+        for pair in zip(run.data["survey/waveform"], finer, strict=True)
+        if pair[1].any()
+    ]
     assert np.max(errors) < 1e-4

@@ -47,7 +47,9 @@ def collapse(work, star, end, numerics):
 @pytest.mark.parametrize(
     ("density", "kind", "size"),
     [
-        pytest.param(density, kind, size, marks=[] if density == 4e-3 or kind == "mode" else pytest.mark.long)
+        pytest.param(
+            density, kind, size, marks=[] if density == 4e-3 or kind == "mode" else pytest.mark.long
+        )
         for density in LIMITS
         for kind in PUSHES
         for size in (1e-7, 1e-8)
@@ -130,24 +132,40 @@ def test_the_einstein_equations_hold_in_a_collapse(work, m):
 
     def measure(*nodes):
         content = from_equilibrium(FAST, modes, 0, grids(*nodes))
-        return np.array([violations(ring) for ring in rings(work, content, places, STEPS, 4 * m + 1)])
+        return np.array(
+            [violations(ring) for ring in rings(work, content, places, STEPS, 4 * m + 1)]
+        )
 
     coarse, fine = measure(12, 16), measure(30, 32)
     assert np.all(fine < 1e-5)
     assert np.all(fine[:, 2] < coarse[:, 2] / 10)
 
 
-@pytest.mark.parametrize(("name", "end"), [("H1", 300), pytest.param("F", 6000, marks=pytest.mark.long)])
+@pytest.mark.parametrize(
+    ("name", "end"), [("H1", 300), pytest.param("F", 6000, marks=pytest.mark.long)]
+)
 def test_a_radial_tone_gives_the_side_bands_of_the_static_star(work, name, end):
     """The background holds the radial mode in one run, and the first order in the other."""
     size, f_mode = 2e-5, mode("P", 2, 2, 1.0, **eigenmode("f"))
     radial, polar = (
-        {one["name"]: complex(*one["omega"]) for one in work.report("modes", STATIC, "--l", l)["modes"]}
+        {
+            one["name"]: complex(*one["omega"])
+            for one in work.report("modes", STATIC, "--l", l)["modes"]
+        }
         for l in (0, 2)
     )
     numerics = grids(16, 24, tolerance=1e-5)
     up, down = (
-        work.run(problem(polytrope(**along_mode(sign * size, name)), [f_mode], end, numerics, second_order=False, every=2))
+        work.run(
+            problem(
+                polytrope(**along_mode(sign * size, name)),
+                [f_mode],
+                end,
+                numerics,
+                second_order=False,
+                every=2,
+            )
+        )
         for sign in (1, -1)
     )
     tone = mode("P", 0, 0, size * np.sqrt(4 * np.pi), **eigenmode(name))
@@ -172,7 +190,9 @@ def test_a_radial_tone_gives_the_side_bands_of_the_static_star(work, name, end):
     ],
 )
 def test_a_pair_without_an_equilibrium_starts_quiet_and_says_so(work, star, modes, cause):
-    asked, quiet = (work.run(make(star, modes, 5, grids(12, 16))) for make in (from_equilibrium, problem))
+    asked, quiet = (
+        work.run(make(star, modes, 5, grids(12, 16))) for make in (from_equilibrium, problem)
+    )
     assert cause in asked.summary["warnings"][0]
     assert asked.summary["initial_data"][0].startswith("quiet")
     key = max(quiet.modes(2))
@@ -180,7 +200,10 @@ def test_a_pair_without_an_equilibrium_starts_quiet_and_says_so(work, star, mode
 
 
 def test_an_end_before_the_burst_says_when_the_horizon_forms(work):
-    early, late = (work.run(from_equilibrium(FAST, [rotation(SPIN)], end, grids(12, 16, tolerance=1e-3))) for end in (10, 200))
+    early, late = (
+        work.run(from_equilibrium(FAST, [rotation(SPIN)], end, grids(12, 16, tolerance=1e-3)))
+        for end in (10, 200)
+    )
     time = late.data["background/time"][np.isfinite(late.data["background/horizon_radius"])][0]
     assert time - 0.5 < early.summary["horizon"]["time"] <= time
     assert f"horizon forms at t = {early.summary['horizon']['time']:.6g}" in early.process.stderr

@@ -35,7 +35,13 @@ def test_quiet_data_converge_at_a_fractional_surface(work, star, modes):
 
 def test_quiet_data_are_continuous_in_the_exponent(work):
     whole, fractional = (
-        second_order(work, polytrope(eos={"gamma": gamma}), [rotation(0.1), mode("P", 2, 1)], 30, grids(24, 24)).modes(2)
+        second_order(
+            work,
+            polytrope(eos={"gamma": gamma}),
+            [rotation(0.1), mode("P", 2, 1)],
+            30,
+            grids(24, 24),
+        ).modes(2)
         for gamma in (2.0, 1.9999)
     )
     assert difference(fractional, whole) < 3e-3
@@ -73,7 +79,9 @@ def test_the_summary_says_whether_the_tolerance_is_met(work):
 
 def test_an_energy_without_a_digit_is_withheld(work):
     narrow = [mode("A", 2, **pulse(14.0, 0.5))]
-    run = work.run(problem(STATIC, narrow, 40, grids(10, 14, estimate_error=True), second_order=False))
+    run = work.run(
+        problem(STATIC, narrow, 40, grids(10, 14, estimate_error=True), second_order=False)
+    )
     assert run.summary["errors"]["order1"] > 0.3
     assert run.summary["energy"] == {"order1": None, "order2": None, "total": None}
     assert "radiated energy unresolved" in run.process.stdout
@@ -81,7 +89,7 @@ def test_an_energy_without_a_digit_is_withheld(work):
 
 def test_a_run_fails_if_its_own_grids_give_no_digit(work):
     """The stretch leaves no nodes near the star."""
-    content = problem(STATIC, [mode("P", 2)], 30, {"tolerance": 1e-2, "exterior_stretch": 100})
+    content = problem(STATIC, [mode("P", 3)], 20, {"tolerance": 0.1, "exterior_stretch": 100})
     run = work.run(content, code=3)
     assert "no reliable digit" in run.summary["failure"]
     assert not run.summary["complete"]

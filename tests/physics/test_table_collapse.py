@@ -18,16 +18,23 @@ def tabulated(star, file):
     "star",
     [
         polytrope(4e-3, **along_mode(-9e-5)),
-        pytest.param(polytrope(3.6e-3, {"K": 50.0, "gamma": 1.87}, **along_mode(-9e-5)), marks=pytest.mark.long),
+        pytest.param(
+            polytrope(3.6e-3, {"K": 50.0, "gamma": 1.87}, **along_mode(-9e-5)),
+            marks=pytest.mark.long,
+        ),
     ],
 )
 def test_a_polytrope_cut_at_twice_its_central_density_collapses_as_a_whole_one(work, star):
     top = 2 * star["star"]["central_density"]
     n, rho, p = polytrope_rows(highest=top, **star["eos"])
     table = tabulated(star, write_table(work.path, "rns", n, rho, p))
-    found, expected = (work.run(from_equilibrium(own, [rotation(0.1)], 340, NUMERICS)) for own in (table, star))
+    found, expected = (
+        work.run(from_equilibrium(own, [rotation(0.1)], 340, NUMERICS)) for own in (table, star)
+    )
     assert difference(found.h(2, 2, 0), expected.h(2, 2, 0)) < 1e-3
-    assert found.summary["energy"]["order2"] == pytest.approx(expected.summary["energy"]["order2"], rel=1e-4)
+    assert found.summary["energy"]["order2"] == pytest.approx(
+        expected.summary["energy"]["order2"], rel=1e-4
+    )
 
     beyond = found.summary["beyond_table"]
     passed = expected.data["background/central_density"] > top
@@ -41,15 +48,23 @@ def test_a_causal_table_stays_causal(work):
     """With its last index, 2.75, sound would pass the speed of light."""
     n, rho, p = polytrope_rows(highest=3.6e-3, K=1e4, gamma=2.75)
     assert 0.7 < 2.75 * p[-1] / (rho[-1] + p[-1]) < 1
-    star = tabulated(polytrope(3.4e-3, radial_velocity=-0.1), write_table(work.path, "rns", n, rho, p))
-    run = work.run(problem(star, [rotation(0.1)], 5, grids(12, 16, tolerance=1e-3), second_order=False))
+    star = tabulated(
+        polytrope(3.4e-3, radial_velocity=-0.1), write_table(work.path, "rns", n, rho, p)
+    )
+    run = work.run(
+        problem(star, [rotation(0.1)], 5, grids(12, 16, tolerance=1e-3), second_order=False)
+    )
     assert run.summary["beyond_table"]["time"] < run.summary["horizon"]["time"]
     assert "not causal" not in run.process.stderr
 
 
 def test_a_surface_that_breaks_is_replaced_and_named(work):
     star = {
-        "star": {"model": "tov", "central_energy_density": "3.3e15 g/cm^3", "radial_velocity": -0.02},
+        "star": {
+            "model": "tov",
+            "central_energy_density": "3.3e15 g/cm^3",
+            "radial_velocity": -0.02,
+        },
         "eos": {"type": "table", "file": str(DATA / "soft_envelope.csv")},
     }
     content = problem(star, [rotation(0.2)], 120, {"tolerance": 1e-3})
@@ -65,7 +80,9 @@ def test_a_stable_star_keeps_its_crust_through_a_tiny_push(work):
     resting = {"star": {"model": "tov", "mass": 1.4}, "eos": {"type": "piecewise", "name": "SLy"}}
     radius = work.report("star", resting)["radius"]
     gentle, hard = (
-        work.report("star", resting, "--set=star.radial_mode=F", f"--set=star.radial_amplitude={size}")
+        work.report(
+            "star", resting, "--set=star.radial_mode=F", f"--set=star.radial_amplitude={size}"
+        )
         for size in (-1e-6, -1e-3)
     )
     assert gentle["radius"] / radius - 1 == pytest.approx(-1e-6, rel=0.1)

@@ -153,8 +153,8 @@ def _harmonic(text: str) -> Harmonic:
 
 def _mode(text: str) -> Mode:
     try:
-        parity, l, m, amplitude, *more = text.split(",")
-        (name,) = [word.strip() for word in more] or [None]
+        parity, l, m, amplitude, *more = text.split(",", 4)
+        name = more[0].strip() if more else None
         return Mode(parity.strip().lower(), int(l), int(m), complex(amplitude), name)
     except ValueError:
         raise ArgumentTypeError(

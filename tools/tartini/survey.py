@@ -44,8 +44,9 @@ class Mode(_Harmonic):
         mode.name = name
         return mode
 
-    def _replace(self, /, **changes: Any) -> Self:  # type: ignore[misc]
-        return type(self)(**(self._asdict() | {"name": self.name} | changes))
+    def _replace(self, /, **changes: Any) -> Self:
+        fields: dict[str, Any] = {**self._asdict(), "name": self.name, **changes}
+        return type(self)(**fields)
 
     @property
     def multipole(self) -> Multipole:
@@ -104,8 +105,8 @@ class Survey(Result):
     `table` has the columns of survey.csv, and `rows[k]` is the response of its row k, without
     the Clebsch-Gordan factor. `parent_waves` is r h_lm of each parent that radiates, for a unit
     coefficient. Where a multipole has several eigenmodes, that is the first, and `named_waves` has
-    them all. What is flagged holds NaN. If there are daughters with l < 2, `charges[k]` is the mass,
-    spin or momentum of such a row.
+    them all. What is flagged holds NaN. If there are daughters with l < 2, `charges[k]` is the
+    mass, spin or momentum of such a row.
     """
 
     table: NDArray[Any] = field(repr=False)
@@ -190,7 +191,9 @@ class Survey(Result):
         # Two harmonics of one parent meet twice in its square.
         meetings = 2 if first == second and hat.m != bar.m else 1
         return self._add_up(
-            self._second_order(first, {hat.m: meetings * hat.amplitude}, second, {bar.m: bar.amplitude})
+            self._second_order(
+                first, {hat.m: meetings * hat.amplitude}, second, {bar.m: bar.amplitude}
+            )
         )
 
     def _profile(self, mode: Mode) -> _Profile:

@@ -104,7 +104,8 @@ struct History {
   double truncation = 0;
   /// Why the evolution ended before its goal. Empty if it did not.
   std::string failure;
-  /// Whether a shock forms, before the end or in a collapse that goes on after it. It is not stored.
+  /// Whether a shock forms, before the end or in a collapse that goes on after it. It is not
+  /// stored.
   bool meets_shock = false;
   /// The star before its push, if it had one, and the size of that push.
   std::shared_ptr<const History> rest;

@@ -38,11 +38,12 @@ struct Star {
   double start = 0;
   /// The error at which its evolution aims, over the tolerance.
   double margin = 1e-3;
-  /// The static star that a push has made into this one, if there is one, and the size of that push.
+  /// The static star that a push has made into this one, if there is one, and the size of that
+  /// push.
   std::shared_ptr<const Star> resting;
   double push = 0;
-  /// Whether what a grid leaves of that star's acceleration is subtracted, because it could outweigh
-  /// the push.
+  /// Whether what a grid leaves of that star's acceleration is subtracted, because it could
+  /// outweigh the push.
   bool is_balanced = false;
   /// The time by which the push has set off a collapse, if the resting star is unstable.
   double onset = 0;

@@ -15,7 +15,7 @@ enum class Convention {
   quiet,   ///< linear::QuietData, with the same fluid elements at the same places and densities
   driven,  ///< linear::DrivenResponse, for an eigenmode with another or with a stationary parent
   empty,   ///< the evolved variables are zero, for a pulse with anything: it has not met the star
-  stationary,  ///< linear::DrivenResponse at zero frequency, if the input asks for it
+  stationary,   ///< linear::DrivenResponse at zero frequency, if the input asks for it
   equilibrium,  ///< the same as the start of an evolution, for rigid rotation with itself
 };
 

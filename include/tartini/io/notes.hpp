@@ -5,8 +5,8 @@
 /// What the user should know of a job before it runs.
 namespace tartini::io {
 
-/// Adds to Job::notes what follows from the history and the plan. A note replaces the one of its kind
-/// that an earlier part of the run has left.
+/// Adds to Job::notes what follows from the history and the plan. A note replaces the one of its
+/// kind that an earlier part of the run has left.
 void add_notes(Job& job);
 
 }  // namespace tartini::io

@@ -23,7 +23,8 @@ struct SurveyRow {
 
   static Word word(std::string_view text);
   static bool hides_value(std::string_view flag) {
-    return flag != "ok" && flag != "zero_by_symmetry" && flag != "stationary" && flag != "non_radiative";
+    return flag != "ok" && flag != "zero_by_symmetry" && flag != "stationary" &&
+           flag != "non_radiative";
   }
   [[nodiscard]] bool is_flagged() const { return hides_value(flag.data()); }
 };

@@ -27,7 +27,8 @@ struct Push {
 /// No initial data fit the pushed star exactly, and what does not fit leaves as a pulse of the size
 /// of the push. `with_lead` therefore gives a tiny push before t = 0, so that the pulse has gone by
 /// then. The push is weakened by the factor by which an unstable star amplifies it in that time,
-/// and a stable mode is set back in phase, so that the lead moves neither the collapse nor the tone.
+/// and a stable mode is set back in phase, so that the lead moves neither the collapse nor the
+/// tone.
 background::Star pushed_star(const std::function<background::Star(background::Disturbance)>& make,
                              const Push& push, bool with_lead);
 

@@ -124,8 +124,8 @@ Plan plan_run(const std::vector<Excitation>& excitations, bool second_order,
 ///
 ///   h_lm = sum over m_hat + m_bar = m of a b <l_hat m_hat l_bar m_bar | l m> row.
 ///
-/// For eigenmodes that is only the part at the sum of the two frequencies. The mirror rows, which are
-/// not halved, hold the part at their difference. They come after all the others. A pair of
+/// For eigenmodes that is only the part at the sum of the two frequencies. The mirror rows, which
+/// are not halved, hold the part at their difference. They come after all the others. A pair of
 /// eigenmodes then has a column for each product of real and imaginary parts, and both of its rows
 /// are sums of these.
 Plan plan_survey(const Survey& survey);
