@@ -10,7 +10,7 @@ void publish(const Directory& directory, const Settings& settings, Json& summary
     Hdf5File file = Hdf5File::create(temporary);
     fill(file);
     text = summary.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-    file.set_attribute("/", "format_version", result_format);
+    file.set_attribute("/", "format_version", summary.value("format_version", result_format));
     file.set_text("/", "code_version", std::string(code_version()));
     file.set_text("/", "input", settings.to_toml());
     file.set_attribute("/", "complete", summary["complete"].get<bool>());

@@ -82,11 +82,17 @@ Json initial_data(const Job& job) {
   return names;
 }
 
+/// A reader of format 1 would confuse the rows of one triple, and can read any other result.
+int lowest_format(const parallel::Plan& plan) {
+  const bool repeats_triples = plan.survey_rows > plan.divisible_rows;
+  return repeats_triples ? result_format : 1;
+}
+
 Json describe_run(const Job& job, const SampleRange& range, const Status& status) {
   const linear::History& history = job.history;
   const linear::Resolution& grids = job.resolutions.front();
   const bool has_star = history.segments.front().phase != Phase::vacuum;
-  Json summary{{"format_version", result_format},
+  Json summary{{"format_version", lowest_format(job.plan)},
                {"code_version", code_version()},
                {"complete", status.complete},
                {"mass", history.mass},

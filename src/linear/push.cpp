@@ -16,6 +16,10 @@ namespace {
 /// The lead, in radii of the star. The pulse rings in the w modes of a neutron star, and falls
 /// below rounding in this time.
 constexpr double lead_in_radii = 20;
+/// The push also rings the star, which changes the energy of a collapse by some ten times its size.
+/// The lead grows by up to the second factor, so that the push is weakened to the first.
+constexpr double harmless_push = 1e-7;
+constexpr double longest_lead = 5;
 /// A collapse has set in this many growth times after the push would have grown to 1.
 constexpr double growth_margin = 3;
 /// A star is watched for no more than this many free-fall times, if the run ends before.
@@ -54,7 +58,8 @@ background::Star pushed_star(const std::function<background::Star(background::Di
   const double growth = mode != nullptr ? mode->omega.imag() : instability;
 
   double lead = with_lead && size < Push::tiny ? lead_in_radii * resting->radius : 0;
-  if (growth > 0) {
+  if (growth > 0 && lead > 0) {
+    lead = std::clamp(std::log(size / harmless_push) / growth, lead, longest_lead * lead);
     lead = std::clamp(std::log(size / Push::weakest) / growth, 0.0, lead);
   }
   background::Star star;

@@ -79,7 +79,7 @@ def test_a_finite_push_tends_to_that_linearly(work, kind):
 def test_a_finite_push_keeps_the_constraints_and_the_junction(work, kind):
     modes = [rotation(SPIN), mode("P", 2, 2, 0.01, **eigenmode("f"))]
     star = polytrope(4e-3, **PUSHES[kind](0.03))
-    run = work.run(from_equilibrium(star, modes, 0.1, grids(22, 28, tolerance=1e-4), every=0.1))
+    run = work.run(from_equilibrium(star, modes, 0.1, grids(26, 28, tolerance=1e-4), every=0.1))
     for name in ("constraints", "junction"):
         for order in (1, 2):
             assert run.data[f"diagnostics/{name}_order{order}"][0] < 1e-5, (name, order)

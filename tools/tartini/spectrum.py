@@ -59,7 +59,9 @@ class Eigenmodes:
         self._known: dict[Multipole, list[Line]] = {}
         self._has_polar_modes = star["model"] != "uniform"
         self._changes = {
-            f"star.{key}": 0 for key in ("radial_velocity", "pressure_depletion") if star.get(key)
+            f"star.{key}": 0
+            for key in ("radial_velocity", "pressure_depletion", "radial_amplitude")
+            if star.get(key)
         }
         self._input = result.input
         self.owner = "star" if result.is_static else "star in equilibrium"

@@ -15,7 +15,7 @@ def collapse(result: Result) -> Figure:
     if result.is_static:
         raise TartiniError(
             f"{result.path}: its background is static, so there is no motion to draw; give a run "
-            "of dust, or of a star with pressure_depletion or radial_velocity"
+            "of dust, or of a star with radial_amplitude, radial_velocity or pressure_depletion"
         )
     star, mass = result.background, result.mass
     time = star["proper_time"] / mass
