@@ -53,6 +53,13 @@ constexpr double fallen = 0.95;
 constexpr double high_order_cost = 3.6;
 /// On a static background it is the cheaper from this tolerance down.
 constexpr double high_order_tolerance = 1e-9;
+/// Its error in a collapse at the default steps, against the strain of a quadrupole.
+constexpr double high_order_error = 1e-10;
+
+/// The error that the faintest coupling allows, against the strain of a quadrupole.
+double wanted_error(const linear::History& history, const Plan& plan, double tolerance) {
+  return tolerance * (history.start() < 0 ? faintness(plan.reach) : 1);
+}
 
 /// What the classical method's steps must be multiplied by in a collapse. The penalties are stiff,
 /// and turn a change of the background or of the forcing into an error at the surface, which is
@@ -63,8 +70,7 @@ double step_reduction(const linear::History& history, const Plan& plan, double t
   if (!history.rest || !plan.starts_at_rest(history)) {
     return 1;
   }
-  const double wanted = tolerance * (history.start() < 0 ? faintness(plan.reach) : 1);
-  return std::min(1.0, std::pow(wanted / usual_error, 0.25));
+  return std::min(1.0, std::pow(wanted_error(history, plan, tolerance) / usual_error, 0.25));
 }
 
 /// The longest steps that are stable in one segment of the history.
@@ -139,7 +145,10 @@ StepControl accurate_steps(const linear::History& history, const Plan& plan, dou
                            double courant) {
   const double classical = accurate_step(history, plan, tolerance);
   if (plan.takes_high_order_steps) {
-    return {courant, classical * std::pow(tolerance, 1.0 / 7 - 1.0 / 4)};
+    // Below the lower limit rounding is the larger error.
+    const double reduction = std::clamp(
+        std::pow(wanted_error(history, plan, tolerance) / high_order_error, 1.0 / 7), 0.6, 1.0);
+    return {courant, classical * std::pow(tolerance, 1.0 / 7 - 1.0 / 4), reduction, reduction};
   }
   const double reduction = std::max(step_reduction(history, plan, tolerance), 1 / high_order_cost);
   return {courant, classical, reduction, std::min(1.0, 2 * reduction)};

@@ -125,3 +125,19 @@ def test_the_f_modes_of_a_collapse_meet_the_tolerance(work, keys):
         if pair[1].any()
     ]
     assert np.max(errors) < 1e-4
+
+
+@pytest.mark.long
+def test_the_faintest_rows_up_to_l_8_meet_the_tolerance_or_reach_rounding(work):
+    """Rounding in a collapse is about 1e-13 for parents of unit amplitude."""
+    star = polytrope(4e-3, **along_mode(-1e-5))
+    keys = {"l_min": 8, "l_max": 8, "daughter_l_min": 14, "shape": "eigenmode", "names": ["f"]}
+    rows, finer = (
+        work.run(from_equilibrium(star, keys, 340, numerics)).data["survey/waveform"]
+        for numerics in (
+            {"tolerance": 1e-4, "estimate_error": False},
+            grids(40, 48, tolerance=1e-6),
+        )
+    )
+    errors, peaks = abs(rows - finer).max(axis=1), abs(finer).max(axis=1)
+    assert np.all(errors <= np.where(peaks > 1e-9, 1e-4 * peaks, 1e-12))
