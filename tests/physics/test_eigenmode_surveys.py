@@ -52,8 +52,9 @@ def test_a_composed_survey_is_the_direct_run(work, star, keys, modes, end):
     content = from_equilibrium(star, [*tables, rotation(0.02j, m=1)], end, numerics, every=0.125)
     direct = work.run(content, "--set=second_order.non_radiative=false")
     composed = tartini.load_survey(survey.folder).compose(*modes, Mode("axial", 1, 1, 0.02j))
-    for order in (1, 2):
-        assert difference(dict(composed.orders[order]), direct.modes(order)) < 1e-8
+    # The response to a mode and its own mirror image is nearly singular, and magnifies rounding.
+    for order, bound in ((1, 1e-10), (2, 1e-7)):
+        assert difference(dict(composed.orders[order]), direct.modes(order)) < bound
 
 
 def test_rows_have_their_names_and_frequencies(work):
