@@ -21,6 +21,8 @@ constexpr double unresolved = 1e-4;
 constexpr double excise_above = 1.05;  // in 2m/r
 constexpr double excise_at = 1.03;
 constexpr double drop_below = 1.98;  // in R/M
+/// Above this squared sound speed a core stays smooth for longer.
+constexpr double stiff_core = 0.15;
 
 constexpr std::size_t most_stored_values = 250'000'000;
 
@@ -29,7 +31,8 @@ double tail(const Array& spectrum) { return spectrum.tail(3).maxCoeff(); }
 /// Advances a star segment by segment.
 class Evolver {
  public:
-  /// A core that runs away is cut out once it has grown by exp(early_cut), whatever its pressure.
+  /// A core that runs away is cut out once it has grown by exp(early_cut), or e times that if it
+  /// is stiff.
   Evolver(const Star& star, double tolerance, double early_cut, History& history)
       : star_(star),
         early_cut_(early_cut),
@@ -120,7 +123,8 @@ class Evolver {
       return;
     }
     if (!is_trapped && !equations_.centre_is_doomed(state_)) {
-      has_cut_early_ = equations_.centre_runs_away(state_, early_cut_);
+      const bool is_stiff = equations_.central_sound_squared(state_) > stiff_core;
+      has_cut_early_ = equations_.centre_runs_away(state_, early_cut_ + (is_stiff ? 1 : 0));
       if (!has_cut_early_) {
         return;
       }
@@ -301,7 +305,7 @@ History evolve_through_collapse(const Star& star, double end, double tolerance) 
   // A core with little pressure grows too steep for the modes before it is trapped. The edge of a
   // cut moves out faster than light, so any cut is exact if the horizon forms before it reaches the
   // surface. Only a trial can tell.
-  for (const double early_cut : {3.5, 4.5}) {
+  for (const double early_cut : {2.5, 3.5, 4.5}) {
     if (auto history = make_history(star, end, tolerance, true, early_cut)) {
       return std::move(*history);
     }

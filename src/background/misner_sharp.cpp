@@ -231,12 +231,14 @@ bool MisnerSharp::centre_runs_away(const State& state, double growth) const {
   return D[0] >= std::max(growth, at_surface(D) + 2);
 }
 
+double MisnerSharp::central_sound_squared(const State& state) const {
+  return star_->eos->at(field(state, adiabat)[0], field(state, compression)[0]).c2;
+}
+
 bool MisnerSharp::centre_is_doomed(const State& state) const {
-  if (!centre_runs_away(state, 3.5)) {
-    return false;
-  }
-  const double c2 = star_->eos->at(field(state, adiabat)[0], field(state, compression)[0]).c2;
-  return c2 < 0.05 * compactness(state, Array::Constant(1, doomed_core))[0];
+  return centre_runs_away(state, 3.5) &&
+         central_sound_squared(state) <
+             0.05 * compactness(state, Array::Constant(1, doomed_core))[0];
 }
 
 std::string MisnerSharp::diagnose(const State& state) const {

@@ -136,7 +136,7 @@ def test_the_einstein_equations_hold_in_a_collapse(work, m):
             [violations(ring) for ring in rings(work, content, places, STEPS, 4 * m + 1)]
         )
 
-    coarse, fine = measure(12, 16), measure(30, 32)
+    coarse, fine = measure(12, 16), measure(30, 38)
     assert np.all(fine < 1e-5)
     assert np.all(fine[:, 2] < coarse[:, 2] / 10)
 

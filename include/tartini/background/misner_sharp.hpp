@@ -52,6 +52,7 @@ class MisnerSharp {
   [[nodiscard]] bool centre_is_doomed(const State& state) const;
   /// Whether the centre has grown denser by more than exp(growth), and far more than the surface.
   [[nodiscard]] bool centre_runs_away(const State& state, double growth) const;
+  [[nodiscard]] double central_sound_squared(const State& state) const;
   /// Names the feature that the grid fails to resolve, and where it is.
   [[nodiscard]] std::string diagnose(const State& state) const;
 
