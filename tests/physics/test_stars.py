@@ -104,7 +104,7 @@ def test_a_star_that_loses_its_pressure_becomes_dust(work):
         difference(waves(polytrope(4e-3, pressure_depletion=1 - left), 80)[2, 0], dusty[2, 0])
         for left in (0.1, 1e-5)
     )
-    assert close < rough / 10
+    assert close < min(rough / 10, 1e-4)
 
 
 def test_a_shock_stops_the_run_and_keeps_the_waveform(work):
