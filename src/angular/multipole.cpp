@@ -29,6 +29,10 @@ double reduced_e(int s_hat, int l_hat, int s_bar, int l_bar, int l) {
 
 std::string_view name(Parity parity) { return parity == Parity::polar ? "polar" : "axial"; }
 
+Parity parity_named(std::string_view text) {
+  return text == name(Parity::polar) ? Parity::polar : Parity::axial;
+}
+
 std::string describe(Multipole mode) {
   return std::string(name(mode.parity)) + " l = " + std::to_string(mode.l);
 }

@@ -38,8 +38,7 @@ void require_spectrum(const io::Settings& settings, const background::Star& star
 void modes(const Input& input, int l, const std::string& parity, bool as_json) {
   const io::Settings settings = input.read();
   const background::Star star = io::make_star(settings);
-  const angular::Multipole multipole{
-      l, parity == "polar" ? angular::Parity::polar : angular::Parity::axial};
+  const angular::Multipole multipole{l, angular::parity_named(parity)};
   require_spectrum(settings, star, multipole);
   warn(star.remarks);
   io::Json list = io::Json::array();

@@ -37,10 +37,6 @@ std::optional<std::string> obstacle(const io::Settings& settings,
       checkpoint.has_solver_options ? std::optional(checkpoint.job.solver_options) : std::nullopt);
 }
 
-double end_of(const io::Settings& settings) {
-  return settings["time"].find<double>("end").value_or(0);
-}
-
 /// The result.h5 of a folder, as far as it can be read.
 class FoundResult {
  public:
@@ -59,7 +55,7 @@ class FoundResult {
   [[nodiscard]] bool may_be_final() const { return fault_ || (stored_ && stored_->is_final()); }
 
   [[nodiscard]] bool finishes(const io::Settings& settings) const {
-    return stored_ && stored_->complete && end_of(settings) == end_of(stored_->settings) &&
+    return stored_ && stored_->complete && settings.end_time() == stored_->settings.end_time() &&
            !obstacle(settings, path_, stored_->settings, stored_->solver_options());
   }
 
@@ -84,10 +80,10 @@ class FoundResult {
       throw InputError(*why);
     }
     const io::Json& last = stored_->summary.at("end");
-    const double reached = stored_->complete                         ? end_of(stored_->settings)
+    const double reached = stored_->complete                         ? stored_->settings.end_time()
                            : stored_->is_final() && last.is_number() ? last.get<double>()
                                                                      : -infinity;
-    if (settings["time"].has("end") && end_of(settings) < reached) {
+    if (settings["time"].has("end") && settings.end_time() < reached) {
       throw settings["time"].error(
           "end", fmt::format(
                      "{} already reaches {:g}; give at least that, or start again with --overwrite",

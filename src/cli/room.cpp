@@ -17,10 +17,6 @@ namespace {
 using angular::Multipole;
 using angular::Triple;
 
-angular::Parity parity_named(const std::string& name) {
-  return name == "polar" ? angular::Parity::polar : angular::Parity::axial;
-}
-
 /// Calls `count_in` with the triples that radiate, for each pair of some multipoles.
 void for_each_triple(const std::set<Multipole>& parents,
                      const std::function<void(const Triple&)>& count_in) {
@@ -41,7 +37,7 @@ PlanSize survey_size(const io::Section& survey) {
   std::set<Multipole> parents;
   for (int l = std::max(2, survey.integer("l_min")); l <= survey.integer("l_max"); ++l) {
     for (const std::string& name : survey.get<std::vector<std::string>>("parities")) {
-      parents.insert({l, parity_named(name)});
+      parents.insert({l, angular::parity_named(name)});
     }
   }
   const int lowest = survey.integer("daughter_l_min");
@@ -61,7 +57,7 @@ PlanSize run_size(const io::Settings& settings) {
   std::set<Multipole> parents;
   std::map<Multipole, std::set<int>> orders;  // the values of |m|
   for (const io::Section& mode : settings.modes()) {
-    const Multipole parent{mode.integer("l"), parity_named(mode.text("parity"))};
+    const Multipole parent{mode.integer("l"), angular::parity_named(mode.text("parity"))};
     if (mode.get<Complex>("amplitude") != 0.0 && settings["second_order"].get<bool>("enabled")) {
       parents.insert(parent);
       orders[parent].insert(std::abs(mode.integer("m")));
@@ -124,7 +120,7 @@ void require_room_at_a_glance(const io::Settings& settings, int ranks, int ranks
       settings["survey"].is_given ? survey_size(settings["survey"]) : run_size(settings);
   const io::Section& time = settings["time"];
   const double outputs = time.blame("end", [&] {
-    return parallel::Sampling{time.real("output_every")}.last(time.find<double>("end").value_or(0));
+    return parallel::Sampling{time.real("output_every")}.last(settings.end_time());
   });
   const double systems = settings["numerics"].get<bool>("estimate_error") ? 2 : 1;
   const bool has_star = settings["star"].text("model") != "black_hole";

@@ -23,7 +23,7 @@ io::Settings extended(Input input, const SamplePoint& latest) {
     throw settings["survey"].error("", "a survey is not one spacetime; use [[mode]] to sample");
   }
   const io::ModeInput modes(settings);
-  const double given = settings["time"].find<double>("end").value_or(0);
+  const double given = settings.end_time();
   for (double end = given;;) {
     const linear::History history = make_background(settings, modes, end).history;
     if (history.end() >= latest.t) {

@@ -42,7 +42,7 @@ io::Json describe_matter(const background::Star& model) {
 
 /// Of the star itself, or of the equilibrium from which it is set off.
 io::Json describe_stability(const background::Star& model) {
-  const background::Star& resting = model.resting ? *model.resting : model;
+  const background::Star& resting = model.at_rest();
   const auto modes = resting.is_static
                          ? linear::radial_spectrum(background::evolve(resting, 0, 1e-6))
                          : std::vector<linear::Eigenmode>{};
@@ -156,8 +156,8 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
     if (fluid->smoothed) {  // the family is that of stars at rest, but this is of the star itself
       const auto own = io::FluidInput(settings["eos"], recipe.treatment).smoothed;
       const auto [largest, rho, in_core] = own->departure(model.centre());
-      const io::StarChange change = io::smoothing_effect(
-          settings["star"], own, (model.resting ? *model.resting : model).centre());
+      const io::StarChange change =
+          io::smoothing_effect(settings["star"], own, model.at_rest().centre());
       report.update({{"eos_departure", largest},
                      {"eos_departure_at_g_cm3", rho * units::grams_per_cm3},
                      {"eos_departure_in_core", in_core},

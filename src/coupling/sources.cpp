@@ -199,11 +199,15 @@ void Sources::add_interior(const Domain& domain, const Rows& first, const Rows& 
   if (oriented_.triple.daughter.polar()) {
     std::fill_n(forcing + layout_[PolarRow::constraint_K], layout_.stride, 0.0);
   }
-  thread_local Rows parts;
-  if (parts.stride() != layout_.stride) {
-    parts = Rows(rough_rows, layout_.stride);
-  }
+  const auto scratch = [&]() -> Rows& {
+    thread_local Rows rows;
+    if (rows.stride() != layout_.stride) {
+      rows = Rows(rough_rows, layout_.stride);
+    }
+    return rows;
+  };
   if (!rough_.pairs().empty()) {
+    Rows& parts = scratch();
     rough_.evaluate(first, second, 0, layout_.stride, parts[0]);
     correct_roughness(domain, parts[0], forcing);
   }
@@ -211,6 +215,7 @@ void Sources::add_interior(const Domain& domain, const Rows& first, const Rows& 
     double* chi = forcing + layout_[PolarRow::rough_chi];
     std::fill_n(chi, layout_.stride, 0.0);
     if (!rough_monitors_.pairs().empty()) {
+      Rows& parts = scratch();
       rough_monitors_.evaluate(first, second, 0, layout_.stride, parts[0]);
       std::copy_n(parts[2], layout_.stride, chi);
       correct_prime(domain, parts[0], -1, {layout_[PolarRow::constraint_Q]}, parts[3], forcing);

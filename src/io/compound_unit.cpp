@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <charconv>
 #include <cmath>
 #include <string>
@@ -86,9 +87,7 @@ std::string in_ascii(std::string_view text) {
        {"}", ""},        {"(", ""},       {")", ""}});
   std::string result = lower_case(text);
   for (const auto& [fancy, simple] : spellings) {
-    for (auto at = result.find(fancy); at != std::string::npos; at = result.find(fancy, at)) {
-      result.replace(at, fancy.size(), simple);
-    }
+    boost::replace_all(result, fancy, simple);
   }
   return result;
 }

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 
 #include "io/cells.hpp"
 #include "io/compound_unit.hpp"
@@ -8,13 +9,6 @@
 
 namespace tartini::io {
 namespace {
-
-void replace_all(std::string& text, std::string_view old, std::string_view replacement) {
-  for (auto at = text.find(old); at != std::string::npos;
-       at = text.find(old, at + replacement.size())) {
-    text.replace(at, old.size(), replacement);
-  }
-}
 
 std::string_view without_comment_marks(std::string_view line) {
   return line.substr(std::min(line.find_first_not_of("#%! \t"), line.size()));
@@ -62,7 +56,7 @@ std::string plain_name(std::string_view text) {
                                                                     {"-", "_"}});
   std::string name = lower_case(trimmed(text));
   for (const auto& [fancy, simple] : spellings) {
-    replace_all(name, fancy, simple);
+    boost::replace_all(name, fancy, simple);
   }
   return name;
 }
@@ -75,7 +69,7 @@ void split_off_units(Header& header) {
          at != std::string::npos && at + 2 < name.size() && header.units[column].empty();
          at = name.find_first_of("_/", at + 1)) {
       std::string unit = name.substr(at + 1);
-      replace_all(unit, "_per_", "/");
+      boost::replace_all(unit, "_per_", "/");
       if (!is_some_unit(unit)) {
         std::ranges::replace(unit, '_', '/');
       }

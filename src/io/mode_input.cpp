@@ -18,10 +18,6 @@ using linear::Shape;
 
 constexpr Multipole rotation{1, Parity::axial};
 
-Parity to_parity(const std::string& name) {
-  return name == "polar" ? Parity::polar : Parity::axial;
-}
-
 Shape to_shape(const Section& section, Parity parity) {
   const std::string& kind = section.text("shape");
   if (kind == "fluid") {
@@ -118,7 +114,7 @@ ModeInput::ModeInput(const Settings& settings) : settings_(&settings) {
 }
 
 void ModeInput::add_mode(const Section& section) {
-  const Multipole mode{section.integer("l"), to_parity(section.text("parity"))};
+  const Multipole mode{section.integer("l"), angular::parity_named(section.text("parity"))};
   const int m = section.integer("m");
   const auto amplitude = section.get<Complex>("amplitude");
   const bool is_file = section.text("shape") == "file";
@@ -166,7 +162,7 @@ void ModeInput::add_survey(const Section& section) {
   }
   for (int l = lowest; l <= highest; ++l) {
     for (const std::string& name : section.get<std::vector<std::string>>("parities")) {
-      const Multipole mode{l, to_parity(name)};
+      const Multipole mode{l, angular::parity_named(name)};
       if (mode.l == 0 && !mode.polar()) {
         continue;
       }

@@ -153,7 +153,7 @@ std::vector<std::string> table_warnings(const Settings& settings, const FluidInp
                                         const FluidInput::Treatment& treatment,
                                         const background::Star& star) {
   std::vector<std::string> warnings;
-  const eos::State centre = (star.resting ? *star.resting : star).centre();
+  const eos::State centre = star.at_rest().centre();
   // A crust that is replaced has a remark of its own.
   if (treatment.envelope == eos::Smoothed::Envelope::own) {
     const auto [mass, radius] = smoothing_effect(settings["star"], fluid.smoothed, centre);

@@ -11,7 +11,11 @@ class Starter {
  public:
   Starter(const Plan& plan, linear::Slice& slice)
       : plan_(plan), history_(slice.history()), solver_(history_.start()) {
-    if (history_.rest) {
+    const auto is_eigenmode = [](const Plan::Parent& parent) {
+      return parent.shape.kind == linear::Shape::Kind::eigenmode;
+    };
+    if (history_.rest &&
+        (plan.from_equilibrium || std::ranges::any_of(plan.parents, is_eigenmode))) {
       rest_.emplace(slice);
     }
   }

@@ -65,6 +65,7 @@ def test_a_strain_below_rounding_is_flagged_and_has_no_value(work):
         ("below_rounding", "nan")
     ] * 2
     assert np.all(np.isnan(run.data["survey/waveform"][:3:2]))
+    assert np.all(np.isnan(run.data["survey/waveform"][3:]))
     assert run.summary["flagged"] == 5  # with the three mirror rows
 
 

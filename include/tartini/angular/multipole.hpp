@@ -13,6 +13,8 @@ namespace tartini::angular {
 enum class Parity { polar, axial };
 
 std::string_view name(Parity parity);
+/// The inverse, for a name that has been checked.
+Parity parity_named(std::string_view text);
 
 /// A multipole without its m, on which the equations do not depend.
 struct Multipole {

@@ -53,6 +53,8 @@ struct Star {
   [[nodiscard]] Array compression_at(const Array& r) const {
     return compression ? compression(r) : Array::Zero(r.size());
   }
+  /// The star before its push, or this one.
+  [[nodiscard]] const Star& at_rest() const { return resting ? *resting : *this; }
   [[nodiscard]] bool has_matter() const { return eos != nullptr; }
   [[nodiscard]] eos::State centre() const;
   /// The fluid at the start, at ascending radii.

@@ -32,7 +32,7 @@ struct Job {
   std::string solver_options;
 
   [[nodiscard]] double tolerance() const { return settings["numerics"].real("tolerance"); }
-  [[nodiscard]] double end() const { return settings["time"].find<double>("end").value_or(0); }
+  [[nodiscard]] double end() const { return settings.end_time(); }
   /// How many samples the whole run has.
   [[nodiscard]] int samples() const { return sampling.last(end()) - sampling.first + 1; }
   /// Whether the background fails before the last of them.

@@ -73,6 +73,8 @@ class Settings {
   /// Any section but "mode". [eos] and [survey] are empty unless they are given.
   const Section& operator[](std::string_view name) const;
   [[nodiscard]] const std::vector<Section>& modes() const { return modes_; }
+  /// time.end, or 0 for an input that needs none.
+  [[nodiscard]] double end_time() const { return (*this)["time"].find<double>("end").value_or(0); }
 
   /// The resolved input, which parses to the same settings.
   [[nodiscard]] std::string to_toml() const;
