@@ -1,5 +1,6 @@
 #include "tartini/background/sampler.hpp"
 
+#include <map>
 #include <utility>
 
 namespace tartini::background {
@@ -21,12 +22,16 @@ void Sampler::enter(const Segment& segment) {
   }
   const int stride = values_.stride();
   const Array depths = depth(phase_, x_);
+  std::map<double, std::pair<Array, Array>> envelopes;  // at both kinds of nodes, by the power
   for (int q = 0; q < quantities; ++q) {
     const auto quantity = static_cast<Quantity>(q);
     const double power = phase_ == Phase::whole ? central_power(quantity) : 0;
-    const Array outer =
-        x_.pow(power) * surface_factor(quantity, history_->rough_exponent(), depths);
-    const Matrix stored = segment_x_.pow(-power).matrix().asDiagonal() * segment.rows_of(quantity);
+    if (!envelopes.contains(power)) {
+      envelopes[power] = {x_.pow(power), segment_x_.pow(-power)};
+    }
+    const auto& [up, down] = envelopes[power];
+    const Array outer = up * surface_factor(quantity, history_->rough_exponent(), depths);
+    const Matrix stored = down.matrix().asDiagonal() * segment.rows_of(quantity);
     const Matrix values = outer.matrix().asDiagonal() * (interpolation_ * stored);
     for (int k = 0; k < values.cols(); ++k) {
       for (int i = 0; i < stride; ++i) {

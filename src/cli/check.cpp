@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "cli/processor_clock.hpp"
 #include "io/results/assessment.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
@@ -11,8 +12,10 @@ namespace tartini::cli {
 void check(const Input& input, int ranks, bool as_json) {
   const io::Settings settings = input.read();
   require_room_at_a_glance(settings, ranks, 1, infinity);
-  const io::Job job = prepare_job(settings);
+  const ProcessorClock clock;
+  const io::Job job = prepare_fastest_job(parallel::Communicator::self(), settings);
   const plan::Partition partition = plan::partition(job.plan, ranks);
+  const double set_up = clock.seconds();
   require_room(job, partition, 1, infinity);  // the run may write to another disk than this one
   const double disk = disk_space(job);
   if (const double free = io::Directory(".").free_bytes(); disk > free) {
@@ -30,7 +33,9 @@ void check(const Input& input, int ranks, bool as_json) {
   if (const std::string burst = io::describe_missed_burst(job); !burst.empty()) {
     say(burst);
   }
-  const double seconds = wall_seconds(job, partition) + results_seconds(job);
+  const double shared = wall_seconds(job, partition);
+  const double seconds = set_up + shared + results_seconds(job, ranks);
+  const double speed_up = plan::partition(job.plan, 1).cost[0] / std::ranges::max(partition.cost);
   const double memory = memory_per_rank(job, partition);
   const linear::Resolution& grids = job.resolutions.front();
   io::Json report{{"triples", job.plan.triples()},
@@ -38,6 +43,7 @@ void check(const Input& input, int ranks, bool as_json) {
                   {"columns", job.plan.columns.size()},
                   {"interior_nodes", job.history.segments.front().nodes > 0 ? grids.interior : 0},
                   {"exterior_nodes", grids.exterior},
+                  {"stepping", plan::name(job.plan.method)},
                   {"steps", job.steps()},
                   {"background_truncation", job.history.truncation},
                   {"pilot_runs", job.accuracy.pilots},
@@ -47,16 +53,19 @@ void check(const Input& input, int ranks, bool as_json) {
                   {"ranks", ranks},
                   {"imbalance", partition.imbalance()},
                   {"parent_copies", partition.parent_copies},
-                  {"parallel_efficiency", plan::partition(job.plan, 1).cost[0] /
-                                              (ranks * std::ranges::max(partition.cost))}};
+                  {"parallel_efficiency", speed_up / ranks},
+                  {"overall_efficiency",
+                   (set_up + speed_up * shared + results_seconds(job)) / (ranks * seconds)}};
   if (as_json) {
     report.update({{"seconds", seconds},
-                   {"results_seconds", results_seconds(job)},
+                   {"set_up_seconds", set_up},
+                   {"results_seconds", results_seconds(job, ranks)},
                    {"memory_bytes_per_rank", memory},
                    {"disk_bytes", disk}});
   } else {
     report.update({{"time", describe_duration(seconds)},
-                   {"time_for_results", describe_duration(results_seconds(job))},
+                   {"time_for_set_up", describe_duration(set_up)},
+                   {"time_for_results", describe_duration(results_seconds(job, ranks))},
                    {"memory_per_rank", describe_bytes(memory)},
                    {"disk", describe_bytes(disk)}});
   }

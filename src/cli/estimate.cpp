@@ -1,10 +1,11 @@
 #include "tartini/cli/estimate.hpp"
 
-#include <ctime>
 #include <map>
 #include <set>
 
 #include "cli/needs.hpp"
+#include "cli/processor_clock.hpp"
+#include "plan/windows.hpp"
 #include "tartini/io/sample_log.hpp"
 #include "tartini/parallel/evolution.hpp"
 
@@ -12,17 +13,6 @@ namespace tartini::cli {
 namespace {
 
 using linear::Phase;
-
-/// A check often shares a login node with others, whom a job on its own cores will not meet.
-class ProcessorClock {
- public:
-  [[nodiscard]] double seconds() const {
-    return static_cast<double>(std::clock() - start_) / CLOCKS_PER_SEC;
-  }
-
- private:
-  std::clock_t start_ = std::clock();
-};
 
 bool has_star(const io::Job& job) { return job.history.segments.front().phase != Phase::vacuum; }
 
@@ -46,6 +36,7 @@ double system_bytes(const io::Job& job, const plan::Partition& partition, int ra
   std::set<int> parents;
   std::set<std::pair<int, int>> views;
   std::set<std::pair<int, int>> transfers;
+  const double unshared = job.resolutions.size() > 1 ? 0.7 : 1;  // systems share exterior kernels
   double bytes = 0;
   for (int k = 0; k < count(job.plan.couplings); ++k) {
     if (partition.coupling_rank[k] != rank) {
@@ -53,7 +44,7 @@ double system_bytes(const io::Job& job, const plan::Partition& partition, int ra
     }
     const auto& [triple, terms, survey_row] = job.plan.couplings[k];
     const int grid = linear::Layout(triple.daughter, resolution, true).grid_l();
-    bytes += kernel_bytes(has_star(job)) + 10.0 * sizeof(double) * resolution.exterior;
+    bytes += unshared * kernel_bytes(has_star(job)) + 10.0 * sizeof(double) * resolution.exterior;
     grids.insert(grid);
     for (const plan::Plan::ColumnPair& term : terms) {
       parents.insert({term.hat, term.bar});
@@ -64,14 +55,52 @@ double system_bytes(const io::Job& job, const plan::Partition& partition, int ra
   for (int column = 0; column < count(job.plan.columns); ++column) {
     // The state, the forcing, and the stages of a run or the copies for a checkpoint.
     bytes += partition.column_rank[column] == rank
-                 ? 5 * state_bytes(job, job.plan.columns[column].mode)
+                 ? (job.plan.method == plan::Method::runge_kutta ? 5 : 3) *
+                       state_bytes(job, job.plan.columns[column].mode)
                  : 0;
   }
   // A survey holds each grid at three more times, and each parent's jets thrice for four stages.
-  const double grid_rows = job.plan.is_survey ? 2200 : 1000;
-  const double jets = count(views) + (job.plan.is_survey ? 12.0 * count(parents) : 0);
+  // Windows hold those at twelve nodes.
+  const double grid_rows =
+      job.plan.is_survey || job.plan.method == plan::Method::windows ? 2200 : 1000;
+  const double jets = count(views) + (job.plan.method == plan::Method::windows ? 36.0
+                                      : job.plan.is_survey                     ? 12.0
+                                                                               : 0) *
+                                         count(parents);
   return bytes + row * (grid_rows * count(grids) + linear::InteriorJets::size * jets +
                         1.0 * resolution.interior * count(transfers));
+}
+
+/// What windows add to the bytes of a System.
+double window_bytes(const io::Job& job, const plan::Partition& partition, int rank) {
+  if (job.plan.method != plan::Method::windows || job.legs.empty()) {
+    return 0;
+  }
+  const linear::Resolution& grids = job.resolutions[0];
+  const double nodes = job.legs.front().rules[0].nodes;
+  std::map<angular::Multipole, int> columns;
+  for (int column = 0; column < count(job.plan.columns); ++column) {
+    if (partition.column_rank[column] == rank) {
+      ++columns[job.plan.columns[column].mode];
+    }
+  }
+  double forcings = 0;
+  double propagators = 0;
+  for (const auto& [mode, own] : columns) {
+    // A run holds those of all its daughters, and adds to as many on other ranks.
+    const double forcing = nodes * own * linear::ForcingLayout({mode, grids, has_star(job)}).size;
+    forcings = job.plan.is_survey ? std::max(forcings, forcing)
+                                  : forcings + std::min(partition.ranks, 2) * forcing;
+    const double size = linear::Layout(mode, grids, job.legs.back().phase != Phase::vacuum).size();
+    propagators += job.legs.back().propagated > 0 ? (nodes + 1) * square(size) : 0;
+  }
+  // Building one takes room for four more.
+  propagators *= 1 + 4.0 / std::max(1, count(columns));
+  const double instants =
+      job.history.is_static()
+          ? 0
+          : plan::most_window_steps * (16.0 * grids.interior + 10.0 * grids.exterior);
+  return sizeof(double) * (forcings + propagators + instants);
 }
 
 /// A partition that gives rank 0 one of many parts of the work.
@@ -82,6 +111,8 @@ plan::Partition excerpt(const plan::Plan& plan, const plan::Partition& parts, in
   std::ranges::for_each(result.column_rank, relabel);
   for (int k = 0; k < count(plan.couplings); ++k) {
     for (const plan::Plan::ColumnPair& term : plan.couplings[k].terms) {
+      result.column_rank[term.hat] *= result.coupling_rank[k];
+      result.column_rank[term.bar] *= result.coupling_rank[k];
       for (const plan::Plan::Target& target : term.targets) {
         result.column_rank[target.column] *= result.coupling_rank[k];
       }
@@ -100,30 +131,32 @@ void time_part(const io::Job& job, const plan::Partition& part, int level,
   seconds[job.history.segments.front().phase] += starting.seconds();
   for (auto leg = job.legs.begin(); leg != job.legs.end();) {
     const Phase phase = leg->phase;
-    const double t = leg->begin;
+    const auto first = leg;
     double steps = 0;
     double samples = 0;
-    for (; leg != job.legs.end() && leg->phase == phase; ++leg) {
+    for (; leg != job.legs.end() && leg->phase == phase && leg->propagated == first->propagated;
+         ++leg) {
       steps += leg->steps.at(level);
-      samples += leg->ends_at_sample ? 1 : 0;
+      samples += leg->samples();
+    }
+    const auto legs = static_cast<double>(leg - first);
+    plan::Leg mean = first[(leg - first) / 2];
+    if (mean.propagated == 0) {
+      mean.end = mean.begin + 1e-9 * (1 + std::abs(mean.begin));
+      mean.steps.at(level) = static_cast<int>(std::ceil(steps / legs));
+      mean.ends_at_sample = false;
+      mean.inner_samples = static_cast<int>(std::lround(samples / legs));
     }
     const ProcessorClock entering;
-    evolution.advance(phase, t, t + 1e-9, 1);
-    seconds[phase] += entering.seconds();
-    // A run goes at the machine's usual speed, not at its best, so these are means.
-    constexpr int steps_in_trial = 8;
-    double stepping = 0;
-    double sampling = 0;
+    evolution.take(mean, level, job.sampling);
+    const double with_set_up = entering.seconds();
+    // A run goes at the machine's usual speed, not at its best, so this is a mean.
+    const ProcessorClock clock;
     int trials = 0;
-    for (; stepping + sampling < 0.04; ++trials) {
-      const ProcessorClock clock;
-      evolution.advance(phase, t, t + 1e-9, steps_in_trial);
-      const double stepped = clock.seconds();
-      evolution.system().observe(t, evolution.state().data());
-      stepping += stepped;
-      sampling += clock.seconds() - stepped;
+    for (; clock.seconds() < 0.04; ++trials) {
+      evolution.take(mean, level, job.sampling);
     }
-    seconds[phase] += (steps * stepping / steps_in_trial + samples * sampling) / trials;
+    seconds[phase] += with_set_up + (legs - 1) * clock.seconds() / trials;
   }
 }
 
@@ -148,7 +181,8 @@ MemoryNeeds memory_needs(const io::Job& job, const plan::Partition& partition) {
     }
   }
   return {(1 + count(job.resolutions)) * history_bytes(job) + plan +
-              systems * system_bytes(job, partition, busiest_rank(partition)),
+              systems * system_bytes(job, partition, busiest_rank(partition)) +
+              count(job.resolutions) * window_bytes(job, partition, busiest_rank(partition)),
           job.plan.is_survey ? std::min(log_bytes(job), 32e6) : 3 * log_bytes(job)};
 }
 
@@ -160,6 +194,11 @@ double memory_per_rank(const io::Job& job, const plan::Partition& partition) {
 double results_seconds(const io::Job& job) {
   constexpr double seconds_per_byte = 15e-9;  // the slowest that was measured
   return seconds_per_byte * log_bytes(job);
+}
+
+double results_seconds(const io::Job& job, int ranks) {
+  constexpr double of_the_root = 0.2;  // which writes the log and the files of a survey
+  return results_seconds(job) * (job.plan.is_survey ? of_the_root + (1 - of_the_root) / ranks : 1);
 }
 
 double disk_space(const io::Job& job) {
@@ -192,7 +231,7 @@ double wall_seconds(const io::Job& job, const plan::Partition& partition) {
   for (const auto& [phase, of_pieces] : seconds) {
     double cost = 0;
     for (const int piece : timed) {
-      cost += plan::step_cost(job.plan, parts, piece, phase);
+      cost += plan::step_cost(job.plan, excerpt(job.plan, parts, piece), 0, phase);
     }
     total += of_pieces * plan::step_cost(job.plan, partition, busiest, phase) / cost;
   }

@@ -1,8 +1,10 @@
 #include "cli/pilots.hpp"
 
+#include "cli/gathering.hpp"
 #include "cli/steps.hpp"
 #include "io/results/assessment.hpp"
 #include "plan/excerpt.hpp"
+#include "tartini/cli/setup.hpp"
 #include "tartini/parallel/evolution.hpp"
 
 namespace tartini::cli {
@@ -15,6 +17,14 @@ constexpr int fewest_samples = 60;
 /// An error that still grows at the end of a pilot is taken to grow for so many times as long, or
 /// to time.end if that is later.
 constexpr double usual_duration = 5;
+
+/// What the root tells its crew.
+enum class Order { dismissal, new_job, trial };
+
+Order tell(const parallel::Communicator& crew, Order order = {}) {
+  crew.broadcast_value(order);
+  return order;
+}
 
 bool collapses(const linear::History& history) {
   return !history.is_static() && history.segments.back().phase == linear::Phase::vacuum;
@@ -46,8 +56,42 @@ double pilot_end(const io::Job& job) {
   return arrival + std::max(5 * R + 20 * M, std::min(2.5 * std::sqrt(cube(R) / M), 15 * R));
 }
 
-PilotRuns::PilotRuns(io::Job job, linear::History other, double stretch)
-    : job_(std::move(job)), other_(std::move(other)), stretch_(stretch), end_(pilot_end(job_)) {
+void set_up_with_crew(const parallel::Communicator& world, const std::function<void()>& set_up) {
+  world.lead(
+      set_up, [&] { tell(world, Order::dismissal); }, [&] { PilotRuns::help(world); });
+}
+
+void PilotRuns::help(const parallel::Communicator& crew) {
+  std::optional<PilotRuns> pilots;
+  for (Order order = tell(crew); order != Order::dismissal; order = tell(crew)) {
+    if (order == Order::new_job) {
+      pilots.emplace(crew, io::Job{}, linear::History{}, 1);
+    } else if (pilots) {
+      static_cast<void>(pilots->evolve({}, {}));
+    }
+  }
+}
+
+PilotRuns::PilotRuns(const parallel::Communicator& crew, io::Job job, linear::History other,
+                     double stretch)
+    : crew_(crew), job_(std::move(job)), other_(std::move(other)), stretch_(stretch) {
+  if (crew.is_root() && (!job_.plan.is_survey || job_.plan.method == plan::Method::runge_kutta)) {
+    crew_ = parallel::Communicator::self();
+  }
+  if (crew_.size() > 1) {
+    std::vector<double> stored;
+    if (crew_.is_root()) {
+      tell(crew_, Order::new_job);
+      stored = other_.serialise();
+    }
+    share_job(crew_, job_);
+    crew_.broadcast(stored);
+    crew_.broadcast_value(stretch_);
+    if (!crew_.is_root()) {
+      other_ = linear::History::deserialise(stored);
+    }
+  }
+  end_ = pilot_end(job_);
   if (!is_brief(job_)) {
     job_.sampling = plan::choose_sampling(job_.history, job_.plan, end_ / fewest_samples);
   }
@@ -61,12 +105,10 @@ PilotRuns::PilotRuns(io::Job job, linear::History other, double stretch)
 }
 
 const std::vector<plan::Leg>& PilotRuns::legs(const plan::Trial& trial) {
-  std::vector<plan::Leg>& known =
-      legs_[{trial.interior, trial.exterior, 1, trial.has_other_background}];
+  std::vector<plan::Leg>& known = legs_[trial];
   if (known.empty()) {
     const std::array grids{linear::Resolution{trial.interior, trial.exterior, stretch_}};
-    known = plan::make_schedule(history(trial), job_.plan, grids, step_control(job_), job_.sampling,
-                                end_);
+    known = legs_of(job_, history(trial), grids, end_, trial.step_factor);
   }
   return known;
 }
@@ -74,16 +116,20 @@ const std::vector<plan::Leg>& PilotRuns::legs(const plan::Trial& trial) {
 double PilotRuns::steps(const plan::Trial& trial) {
   double sum = 0;
   for (const plan::Leg& leg : legs(trial)) {
-    sum += leg.steps[0] / trial.step_factor;
+    sum += std::max(leg.steps[0], 1);
   }
-  return sum;
+  // A step of a window has one evaluation, where the classical one has four.
+  return job_.plan.method == plan::Method::runge_kutta ? sum : sum / 4;
 }
 
-PilotRuns::Samples PilotRuns::evolve(const plan::Trial& trial) {
+PilotRuns::Samples PilotRuns::evolve(plan::Trial trial, std::vector<plan::Leg> schedule) {
   constexpr double absurd = 1e100;
-  const plan::Partition partition = plan::partition(job_.plan, 1);
-  parallel::Evolution evolution(parallel::Communicator::self(), job_.plan, partition,
-                                history(trial), {trial.interior, trial.exterior, stretch_},
+  crew_.broadcast_value(trial);
+  crew_.broadcast(schedule);
+  const plan::Partition partition = plan::partition(job_.plan, crew_.size());
+  const Gathering gathering(crew_, partition);
+  parallel::Evolution evolution(crew_, job_.plan, partition, history(trial),
+                                {trial.interior, trial.exterior, stretch_},
                                 parallel::Stepping::pilot);
   try {
     evolution.start();
@@ -91,25 +137,27 @@ PilotRuns::Samples PilotRuns::evolve(const plan::Trial& trial) {
     return {};
   }
   Samples records;
-  for (const plan::Leg& leg : legs(trial)) {
-    evolution.advance(leg.phase, leg.begin, leg.end,
-                      static_cast<int>(std::ceil(leg.steps[0] / trial.step_factor)));
-    if (!(evolution.state().array().abs() < absurd).all()) {
+  for (const plan::Leg& leg : schedule) {
+    const std::array seen{
+        evolution.take(leg, 0, job_.sampling).value_or(std::vector<parallel::Observation>{})};
+    if (crew_.any((evolution.state().array().abs() < absurd).all() ? 0 : 1) != 0) {
       return {};
     }
-    if (leg.ends_at_sample) {
-      for (const auto& seen : evolution.system().observe(leg.end, evolution.state().data())) {
-        records.push_back({seen, not_a_number});
-      }
-    }
+    std::ranges::copy(gathering.records(seen, leg.samples()), std::back_inserter(records));
   }
+  // The last window may go beyond the end, by as much as its own length.
+  const int wanted = job_.sampling.last(end_) - job_.sampling.first + 1;
+  records.resize(std::min(count(records), wanted * count(job_.plan.columns)));
   return records;
 }
 
 const PilotRuns::Samples& PilotRuns::samples(const plan::Trial& trial) {
-  const auto found = samples_.find(trial);
-  return found != samples_.end() ? found->second
-                                 : samples_.emplace(trial, evolve(trial)).first->second;
+  if (!samples_.contains(trial)) {
+    const std::vector<plan::Leg>& schedule = legs(trial);
+    tell(crew_, Order::trial);
+    samples_[trial] = evolve(trial, schedule);
+  }
+  return samples_[trial];
 }
 
 /// A collapse and a brief run are covered whole. Otherwise the growth in the last quarter is

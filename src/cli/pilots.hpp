@@ -17,12 +17,20 @@ bool is_brief(const io::Job& job);
 /// that a run which is extended has the grids of a fresh one.
 double pilot_end(const io::Job& job);
 
-/// Short runs of a few of a job's triples, on one process and in memory.
+/// Collective. The root does a set-up, while the other ranks help with its pilots. An Error is
+/// shared, as by Communicator::on_root.
+void set_up_with_crew(const parallel::Communicator& world, const std::function<void()>& set_up);
+
+/// Short runs of a few of a job's triples, in memory.
 class PilotRuns final : public plan::Pilots {
  public:
   /// The job's plan must be that of all shards, and its history must reach pilot_end.
   /// The other history is the same star with another error, and measures the error of the first.
-  PilotRuns(io::Job job, linear::History other, double stretch);
+  /// The other ranks of the crew must be in set_up_with_crew. They help with a survey, whose
+  /// results do not depend on the ranks even in their rounding.
+  PilotRuns(const parallel::Communicator& crew, io::Job job, linear::History other, double stretch);
+  /// What the other ranks do, until the root dismisses them.
+  static void help(const parallel::Communicator& crew);
 
   Array difference(const plan::Trial& fine, const plan::Trial& coarse) override;
   double steps(const plan::Trial& trial) override;
@@ -39,13 +47,15 @@ class PilotRuns final : public plan::Pilots {
   [[nodiscard]] const std::vector<plan::Leg>& legs(const plan::Trial& trial);
   /// Empty if the run fails.
   const Samples& samples(const plan::Trial& trial);
-  [[nodiscard]] Samples evolve(const plan::Trial& trial);
+  /// Collective.
+  [[nodiscard]] Samples evolve(plan::Trial trial, std::vector<plan::Leg> schedule);
   [[nodiscard]] double error_of_the_run(const Array& errors) const;
 
+  parallel::Communicator crew_;
   io::Job job_;
   linear::History other_;
   double stretch_;
-  double end_;
+  double end_ = 0;
   double work_ratio_ = 1;
   double work_ = 1;
   std::vector<int> components_;  // of a survey, that are judged

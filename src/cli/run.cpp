@@ -31,7 +31,8 @@ void record_solver_options(io::Job& job, const Opening& opening) {
       (opening.checkpoint ? "; the checkpoint does not say whether it had them" : ""));
 }
 
-io::Job open_job(const io::Settings& settings, Opening& opening) {
+io::Job open_job(const parallel::Communicator& world, const io::Settings& settings,
+                 Opening& opening) {
   std::optional<io::Checkpoint>& checkpoint = opening.checkpoint;
   if (checkpoint && checkpoint->job.accuracy.pilots > 0 && is_brief(checkpoint->job) &&
       settings.end_time() > checkpoint->job.end()) {
@@ -40,12 +41,12 @@ io::Job open_job(const io::Settings& settings, Opening& opening) {
     checkpoint.reset();
     opening.works_in_next = opening.keeps_results;
   }
-  io::Job job =
-      checkpoint ? prepare_job(settings, std::move(checkpoint->job)) : prepare_job(settings);
+  io::Job job = prepare_fastest_job(
+      world, settings, checkpoint ? std::optional(std::move(checkpoint->job)) : std::nullopt);
   record_solver_options(job, opening);
   if (checkpoint) {
     const double reached = job.history.retarded_time(checkpoint->progress.time);
-    if (job.samples() < checkpoint->progress.mark.samples) {
+    if (std::max(job.samples(), job.scheduled_samples()) < checkpoint->progress.mark.samples) {
       throw settings["time"].error(
           "end",
           fmt::format("the checkpoint is already at u = {:.6g}; give at least that", reached));
@@ -97,7 +98,7 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
   Opening opening;
   io::Job job;
   double room = 0;  // on the disk
-  world.on_root([&] {
+  set_up_with_crew(world, [&] {
     const io::Settings settings = input.read();
     opening = open_folder(directory, settings, options);
     if (opening.is_finished) {
@@ -107,7 +108,7 @@ ExitCode run(const parallel::Communicator& world, const Input& input, const RunO
     room = directory.free_bytes() + directory.next().used_bytes() +
            (opening.works_in_next ? 0 : directory.used_bytes());
     require_room_at_a_glance(settings, world.size(), ranks_on_node, room);
-    job = open_job(settings, opening);
+    job = open_job(world, settings, opening);
   });
   world.broadcast_value(opening.is_finished);
   if (opening.is_finished) {

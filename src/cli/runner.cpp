@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include "background/rougher.hpp"
+#include "cli/gathering.hpp"
+#include "plan/stiffness.hpp"
+#include "plan/windows.hpp"
 #include "tartini/cli/interruption.hpp"
 
 namespace tartini::cli {
@@ -13,15 +16,24 @@ using linear::Phase;
 /// What the ranks agree on after each leg.
 enum Request : unsigned { to_stop = 1, for_checkpoint = 2, for_results = 4, to_watch_steps = 8 };
 
-/// A leg that has taken this many seconds is given up for a stop. One of 100 steps can take as long
-/// if a step takes a hundredth of it.
+/// A leg that has taken this many seconds is given up for a stop.
 constexpr double patience = 1;
+
+/// Whether the longest of legs could take as long, if this one took so many seconds.
+bool is_slow(const io::Job& job, const plan::Leg& leg, double seconds) {
+  const int most =
+      job.plan.method == plan::Method::windows ? plan::most_window_steps : plan::longest_leg;
+  return most * seconds > patience * std::max(leg.steps[0], 1);
+}
 
 /// The work up to the end of each leg, as a fraction of all.
 std::vector<double> cumulative_work(const io::Job& job) {
+  constexpr int propagator_steps = 100;  // that cost about as much as its window
   std::vector<double> work{0};
   for (const plan::Leg& leg : job.legs) {
-    work.push_back(work.back() + 1e-3 + leg.steps[0] * (leg.phase == Phase::vacuum ? 0.25 : 1));
+    work.push_back(work.back() + 1e-3 +
+                   (leg.propagated > 0 ? propagator_steps : leg.steps[0]) *
+                       (leg.phase == Phase::vacuum ? 0.25 : 1));
   }
   const double total = work.back();
   for (double& done : work) {
@@ -34,7 +46,11 @@ std::vector<double> cumulative_work(const io::Job& job) {
 
 Runner::Runner(const parallel::Communicator& world, io::Job& job, const plan::Partition& partition,
                const io::Directory& directory)
-    : world_(world), job_(&job), partition_(&partition), directory_(&directory) {
+    : world_(world),
+      job_(&job),
+      partition_(&partition),
+      directory_(&directory),
+      gathering_(std::make_shared<Gathering>(world, partition)) {
   if (job.resolutions.size() > 1) {
     rougher_history_ = job.began_in_format > 3 ? background::rougher(job.history) : job.history;
   }
@@ -42,11 +58,6 @@ Runner::Runner(const parallel::Communicator& world, io::Job& job, const plan::Pa
     evolutions_.push_back(std::make_unique<parallel::Evolution>(
         world, job.plan, partition, evolutions_.empty() ? job.history : rougher_history_,
         resolution));
-  }
-  if (world.is_root()) {
-    for (const std::vector<int>& columns : partition.columns_by_rank()) {
-      gathered_columns_.insert(gathered_columns_.end(), columns.begin(), columns.end());
-    }
   }
 }
 
@@ -71,14 +82,7 @@ void Runner::restore(const io::Path& checkpoint, const io::Progress& progress) {
   progress_ = progress;
   earlier_seconds_ = progress.wall_seconds;
   std::vector<plan::Leg>& legs = job_->legs;
-  for (std::int64_t samples = 0; next_leg_ < count(legs); ++next_leg_) {
-    const plan::Leg& leg = legs[next_leg_];
-    if (samples == progress.mark.samples && (leg.ends_at_sample || leg.end > progress.time)) {
-      legs[next_leg_].begin = progress.time;  // another machine may have cut the legs differently
-      break;
-    }
-    samples += leg.ends_at_sample ? 1 : 0;
-  }
+  next_leg_ = plan::resume_legs(legs, progress.time, progress.mark.samples);
   for (int level = 0; level < count(evolutions_); ++level) {
     evolutions_[level]->set_step_number(std::accumulate(
         legs.begin(), legs.begin() + next_leg_, std::int64_t{0},
@@ -110,25 +114,18 @@ void Runner::require_finite(parallel::Evolution& evolution, double t) const {
   }
 }
 
-void Runner::record_sample(double t, std::int64_t times) {
-  std::vector<io::Record> records;
-  for (const parallel::Observation& fine :
-       evolutions_[0]->system().observe(t, evolutions_[0]->state().data())) {
-    records.push_back({fine, not_a_number});
-  }
-  if (evolutions_.size() > 1) {
-    const auto coarse = evolutions_[1]->system().observe(t, evolutions_[1]->state().data());
-    for (int k = 0; k < count(records); ++k) {
-      records[k].coarse_strain = coarse[k].strain;
+void Runner::require_finite(double t) const {
+  world_.together([&] {
+    for (const auto& evolution : evolutions_) {
+      require_finite(*evolution, t);
     }
-  }
-  const std::vector<io::Record> gathered = world_.gather(records);
+  });
+}
+
+void Runner::record(const Seen& seen, int samples, std::int64_t times) {
+  const std::vector<io::Record> records = gathering_->records(seen, samples);
   world_.on_root([&] {
-    records.resize(gathered.size());
-    for (int k = 0; k < count(gathered); ++k) {
-      records[gathered_columns_[k]] = gathered[k];
-    }
-    for (std::int64_t k = 0; k < times; ++k) {
+    for (std::int64_t k = 0; k < times && samples > 0; ++k) {
       log_->append(records);
     }
   });
@@ -136,54 +133,43 @@ void Runner::record_sample(double t, std::int64_t times) {
 
 void Runner::record_solution() {
   const double t = job_->history.time_of(job_->sampling.time(job_->sampling.last(job_->end())));
-  world_.together([&] {
-    for (const auto& evolution : evolutions_) {
-      require_finite(*evolution, t);
-    }
-  });
-  record_sample(t, job_->samples() - progress_.mark.samples);
+  require_finite(t);
+  Seen seen;
+  for (const auto& evolution : evolutions_) {
+    seen.push_back(evolution->system().observe(t, evolution->state().data()));
+  }
+  record(seen, 1, job_->samples() - progress_.mark.samples);
   progress_.time = t;
 }
 
 bool Runner::wants_to_stop(double leg_seconds) const {
-  return stop_was_signalled() ||
-         (world_.is_root() && time_is_up(wall_limit_, 2 * (leg_seconds + checkpoint_seconds_)));
+  return stop_was_signalled() || time_is_up(wall_limit_, 2 * (leg_seconds + checkpoint_seconds_));
 }
 
-bool Runner::take_steps(const plan::Leg& leg) {
+std::optional<Runner::Seen> Runner::take_steps(const plan::Leg& leg) {
   const Stopwatch clock;
   std::vector<Vector> before;
   for (const auto& evolution : evolutions_) {
-    evolution->advance(leg.phase, leg.begin, leg.begin, 0);  // onto the grids of the phase
+    evolution->enter(leg.phase, leg.begin);
     before.push_back(steps_are_slow_ ? evolution->state() : Vector());
   }
   progress_.phase = leg.phase;
-  const auto goes_on = [&] {
-    return !steps_are_slow_ ||
-           world_.any(clock.seconds() > patience && wants_to_stop(0) ? to_stop : 0U) == 0;
-  };
+  std::function<bool()> goes_on;
+  if (steps_are_slow_) {
+    goes_on = [&] { return clock.seconds() <= patience || !wants_to_stop(0); };
+  }
+  Seen seen;
   for (int level = 0; level < count(evolutions_); ++level) {
-    if (!evolutions_[level]->advance_while(leg.phase, leg.begin, leg.end, leg.steps.at(level),
-                                           goes_on)) {
+    auto own = evolutions_[level]->take(leg, level, job_->sampling, goes_on);
+    if (!own) {
       for (int k = 0; k <= level; ++k) {
         evolutions_[k]->state() = before[k];
       }
-      return false;
+      return {};
     }
+    seen.push_back(std::move(*own));
   }
-  return true;
-}
-
-void Runner::end_leg(const plan::Leg& leg) {
-  world_.together([&] {
-    for (const auto& evolution : evolutions_) {
-      require_finite(*evolution, leg.end);
-    }
-  });
-  if (leg.ends_at_sample) {
-    record_sample(leg.end);
-  }
-  progress_.time = leg.end;
+  return seen;
 }
 
 bool Runner::advance() {
@@ -197,10 +183,13 @@ bool Runner::advance() {
   while (next_leg_ < count(job_->legs)) {
     const Stopwatch clock;
     const plan::Leg& leg = job_->legs[next_leg_];
-    if (!take_steps(leg)) {
+    const std::optional<Seen> seen = take_steps(leg);
+    if (!seen) {
       return false;
     }
-    end_leg(leg);
+    require_finite(leg.end);
+    record(*seen, leg.samples());
+    progress_.time = leg.end;
     if (++next_leg_ == count(job_->legs)) {
       break;
     }
@@ -208,7 +197,7 @@ bool Runner::advance() {
     unsigned request = wants_to_stop(longest_leg) ? to_stop : 0U;
     if (meter) {
       meter->update(work[next_leg_], job_->history.retarded_time(progress_.time));
-      request |= 100 * clock.seconds() > patience * leg.steps[0] ? to_watch_steps : 0U;
+      request |= is_slow(*job_, leg, clock.seconds()) ? to_watch_steps : 0U;
       request |= since_checkpoint_.seconds() >= interval ? for_checkpoint : 0U;
       request |= since_results_.seconds() >= 50 * results_seconds_ ? for_results : 0U;
     }

@@ -4,6 +4,7 @@
 
 #include "cli/watchdog.hpp"
 #include "io/checkpoints/handover.hpp"
+#include "io/results/survey_rows.hpp"
 #include "tartini/cli/console.hpp"
 #include "tartini/cli/interruption.hpp"
 #include "tartini/cli/runner.hpp"
@@ -47,9 +48,12 @@ io::Json Runner::save_results(bool is_final, const std::string& failure) {
         world_.is_root(), wall_limit_,
         {"still building the results",
          is_final || failure.empty() ? farewell() : "stopped after a failure: " + failure});
-    world_.on_root([&] {
+    io::RowCrew::lead(world_, *job_, log_ ? &*log_ : nullptr, [&](const io::RowCrew& crew) {
+      if (world_.size() > 1) {
+        log_->sync();  // for the other machines
+      }
       directory_->next().make();
-      summary = io::write_results(directory_->next(), *job_, *log_,
+      summary = io::write_results(directory_->next(), *job_, *log_, crew,
                                   {is_final && failure.empty(), failure,
                                    earlier_seconds_ + elapsed_seconds(), world_.size()});
     });

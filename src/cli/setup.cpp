@@ -8,6 +8,7 @@
 #include "cli/stationary.hpp"
 #include "cli/steps.hpp"
 #include "coupling/spectra.hpp"
+#include "parallel/stepper.hpp"
 #include "tartini/background/evolve.hpp"
 #include "tartini/cli/background.hpp"
 #include "tartini/io/notes.hpp"
@@ -54,14 +55,45 @@ double radial_limit(const io::Job& job) {
                                                           : infinity;
 }
 
-plan::Plan plan_of(const io::Job& job, const io::ModeInput& modes) {
+/// The method of a job that is free to choose. A run of an earlier release goes on as it began.
+plan::Method fastest_method(const io::Job& job, const plan::Plan& plan) {
+  const io::Section& numerics = job.settings["numerics"];
+  const std::string stepping = numerics.text("stepping");
+  const bool sets_steps =
+      numerics.has("step") || numerics.real("courant") != plan::StepControl{}.courant;
+  if (stepping == "windows" && sets_steps) {
+    throw numerics.error(
+        "stepping",
+        "windows choose their own steps; remove numerics.step and numerics.courant, or this key");
+  }
+  if (stepping == "runge_kutta" || sets_steps || job.began_in_format < 5 ||
+      !parallel::solver_options().empty()) {
+    return plan::Method::runge_kutta;
+  }
+  if (stepping == "windows") {
+    return plan::Method::windows;
+  }
+  // A kink needs short windows, and on a moving star a few triples then gain less than a third.
+  constexpr int few_triples = 24;
+  if (!plan.is_survey && count(plan.couplings) <= few_triples && !job.history.is_static() &&
+      plan::Smoothness(job.history, plan).has_kink) {
+    return plan::Method::runge_kutta;
+  }
+  return plan::has_closed_form(job.history, plan) ? plan::Method::closed_form
+                                                  : plan::Method::windows;
+}
+
+/// A job that is not `free` takes Runge-Kutta steps.
+plan::Plan plan_of(const io::Job& job, const io::ModeInput& modes, bool is_free) {
   if (modes.is_stationary()) {
     return stationary_plan(job, modes);
   }
   const bool is_current = job.began_in_format > 2;
   plan::Plan plan = modes.plan(job.frequencies, job.non_radiative, is_current);
+  plan.method = is_free ? fastest_method(job, plan) : plan::Method::runge_kutta;
   plan.takes_high_order_steps =
-      is_current && !job.settings["numerics"].has("step") &&
+      is_current && plan.method == plan::Method::runge_kutta &&
+      !job.settings["numerics"].has("step") &&
       (job.accuracy.needs_high_order || plan::wants_high_order(job.history, plan, job.tolerance()));
   plan.dissipates = job.began_in_format > 3 && plan::Smoothness(job.history, plan).has_kink;
   return plan;
@@ -75,7 +107,8 @@ io::Job pilot_job(const io::Job& job, const background::Star& star) {
       survey.is_given && survey.integer("shards") > 1) {
     pilot.settings = io::Settings::parse(job.settings.to_toml(), survey.origin,
                                          {"survey.shards=1", "survey.shard=0"});
-    pilot.plan = plan_of(pilot, io::ModeInput(pilot.settings));
+    pilot.plan =
+        plan_of(pilot, io::ModeInput(pilot.settings), job.plan.method != plan::Method::runge_kutta);
   }
   if (job.history.end() < infinity) {
     pilot.history = background::evolve(star, pilot_end(job), job.tolerance());
@@ -113,24 +146,32 @@ void improve_history(io::Job& job, const io::ModeInput& modes) {
   }
 }
 
-/// Chooses whatever the input leaves open of the grids, the step and the background.
-void choose_numerics(io::Job& job, const background::Star& star, bool with_pilots) {
+/// Chooses whatever the input leaves open of the grids, the step and the background. Without a crew
+/// there are no pilots.
+void choose_numerics(io::Job& job, const background::Star& star,
+                     const std::optional<parallel::Communicator>& crew) {
   const io::Section& numerics = job.settings["numerics"];
   const plan::Smoothness smoothness(job.history, job.plan);
   const bool keeps_interior = numerics.has("interior_nodes") || !star.has_matter();
   const bool keeps_exterior = numerics.has("exterior_nodes");
   plan::Refined chosen{first_guess(job), {}};
   chosen.accuracy.gain = smoothness.gain(chosen.grids, plan::assumed_order);
-  if (with_pilots && !(keeps_interior && keeps_exterior) && !smoothness.is_near_branch_cut) {
+  // Coarse grids give the high multipoles of a collapse from equilibrium no digit, so their pilots
+  // show no rate. The rules were fitted to such surveys of analytic stars.
+  const bool is_too_faint = job.plan.is_survey && job.history.start() < 0 && job.plan.reach > 10 &&
+                            smoothness.is_analytic();
+  if (crew && !(keeps_interior && keeps_exterior) && !smoothness.is_near_branch_cut &&
+      !is_too_faint) {
     io::Job pilot = pilot_job(job, star);
     const linear::Resolution guess = first_guess(pilot);
     const linear::History other = other_history(pilot, star);
     const auto refined = [&] {
-      PilotRuns pilots(pilot, other, guess.stretch);
+      PilotRuns pilots(*crew, pilot, other, guess.stretch);
       return plan::refine(
-          {job.tolerance(), smoothness, guess, keeps_interior, keeps_exterior, numerics.has("step"),
-           star.has_matter(), pilot.plan.takes_high_order_steps ? 7 : 4, pilots.work_ratio(),
-           pilots.work()},
+          {job.tolerance(), smoothness, guess, keeps_interior, keeps_exterior,
+           numerics.has("step") || job.plan.method == plan::Method::closed_form, star.has_matter(),
+           pilot.plan.takes_high_order_steps ? 7 : 4, pilots.work_ratio(), pilots.work(),
+           job.plan.method == plan::Method::runge_kutta},
           pilots);
     };
     chosen = refined();
@@ -141,6 +182,12 @@ void choose_numerics(io::Job& job, const background::Star& star, bool with_pilot
       chosen.accuracy.pilots += earlier;
       chosen.accuracy.needs_high_order = true;
     }
+  }
+  // Where the error falls exponentially to the tolerance, and no step adds to it, the last ninth of
+  // the nodes gains far more than a factor of 2. Below 1e-7 the background and rounding add to it.
+  if (job.plan.method == plan::Method::closed_form && smoothness.is_analytic() && !keeps_exterior &&
+      chosen.accuracy.expected <= job.tolerance() && job.tolerance() >= 1e-7) {
+    chosen.accuracy.gain /= 2;
   }
   job.accuracy = chosen.accuracy;
   job.resolutions = {chosen.grids};
@@ -166,16 +213,22 @@ void extend_history(io::Job& job, const io::ModeInput& modes) {
   job.history = std::move(longer);
 }
 
+/// How a job is set up.
+struct Manner {
+  std::optional<parallel::Communicator> crew;  ///< for the pilots, if there are any
+  bool is_free = false;                        ///< to choose its method
+};
+
 /// What a stationary solve and an evolution share: the background, the plan, the times of the
 /// samples and the grids.
 io::Job lay_out_job(const io::Settings& settings, const io::ModeInput& modes,
-                    std::optional<io::Job> earlier, bool with_pilots) {
+                    std::optional<io::Job> earlier, Manner manner) {
   const io::Section& time = settings["time"];
   io::Job job = earlier ? std::move(*earlier) : io::Job{};
   job.settings = settings;
   time.blame("end", [&] { return plan::Sampling{time.real("output_every")}.last(job.end()); });
   if (earlier) {
-    job.plan = plan_of(job, modes);
+    job.plan = plan_of(job, modes, manner.is_free);
     if (!covers(job.history, job.end())) {
       extend_history(job, modes);
     }
@@ -189,12 +242,12 @@ io::Job lay_out_job(const io::Settings& settings, const io::ModeInput& modes,
       return spectra.named(mode, name).omega;
     });
     job.non_radiative = settings["second_order"].get<bool>("non_radiative");
-    job.plan = plan_of(job, modes);
+    job.plan = plan_of(job, modes, manner.is_free);
     modes.check(star, job.plan);
     job.sampling = time.blame("output_every", [&] {
       return plan::choose_sampling(job.history, job.plan, time.real("output_every"));
     });
-    choose_numerics(job, star, with_pilots);
+    choose_numerics(job, star, manner.crew);
     std::ranges::copy(smoothing_shifts(settings, job.history, job.plan.parents),
                       std::back_inserter(job.notes));
     if (job.accuracy.background_factor < 1) {
@@ -204,10 +257,10 @@ io::Job lay_out_job(const io::Settings& settings, const io::ModeInput& modes,
   return job;
 }
 
-io::Job make_job(const io::Settings& settings, std::optional<io::Job> earlier, bool with_pilots) {
+io::Job make_job(const io::Settings& settings, std::optional<io::Job> earlier, Manner manner) {
   const io::ModeInput modes(settings);
   if (modes.is_stationary()) {
-    io::Job job = lay_out_job(settings, modes, std::move(earlier), false);
+    io::Job job = lay_out_job(settings, modes, std::move(earlier), {});
     io::add_notes(job);
     add_stationary_moments(job, modes);
     return job;
@@ -217,24 +270,27 @@ io::Job make_job(const io::Settings& settings, std::optional<io::Job> earlier, b
     throw time.error("end",
                      "it is missing; add it, as the retarded time at which the waveform ends");
   }
-  io::Job job = lay_out_job(settings, modes, std::move(earlier), with_pilots);
+  io::Job job = lay_out_job(settings, modes, std::move(earlier), manner);
   job.history.radial_limit = radial_limit(job);
   io::add_notes(job);
-  job.legs = time.blame("end", [&] {
-    return plan::make_schedule(job.history, job.plan, job.resolutions, step_control(job),
-                               job.sampling, job.end());
-  });
+  job.legs =
+      time.blame("end", [&] { return legs_of(job, job.history, job.resolutions, job.end()); });
   return job;
 }
 
 }  // namespace
 
 io::Job prepare_job(const io::Settings& settings, std::optional<io::Job> earlier) {
-  return make_job(settings, std::move(earlier), true);
+  return make_job(settings, std::move(earlier), {parallel::Communicator::self()});
+}
+
+io::Job prepare_fastest_job(const parallel::Communicator& crew, const io::Settings& settings,
+                            std::optional<io::Job> earlier) {
+  return make_job(settings, std::move(earlier), {crew, true});
 }
 
 io::Job prepare_job_without_pilots(const io::Settings& settings) {
-  return make_job(settings, {}, false);
+  return make_job(settings, {}, {});
 }
 
 void share_job(const parallel::Communicator& world, io::Job& job) {
@@ -249,10 +305,12 @@ void share_job(const parallel::Communicator& world, io::Job& job) {
   world.broadcast_value(job.accuracy);
   world.broadcast_value(job.sampling);
   world.broadcast(job.legs);
+  plan::Method method = job.plan.method;
+  world.broadcast_value(method);
   if (!world.is_root()) {
     job.settings = io::Settings::parse(input, "the input");
     job.history = linear::History::deserialise(history);
-    job.plan = plan_of(job, io::ModeInput(job.settings));
+    job.plan = plan_of(job, io::ModeInput(job.settings), method != plan::Method::runge_kutta);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "plan/windows.hpp"
 #include "tartini/io/job.hpp"
 
 namespace tartini::cli {
@@ -15,6 +16,23 @@ inline plan::StepControl step_control(const io::Job& job) {
   control.courant *= job.accuracy.step_factor;
   control.largest *= job.accuracy.step_factor;
   return control;
+}
+
+/// The legs of a job by its plan's method, on any history of its star and any grids.
+inline std::vector<plan::Leg> legs_of(const io::Job& job, const linear::History& history,
+                                      std::span<const linear::Resolution> grids, double end,
+                                      double step_factor = 1) {
+  if (job.plan.method != plan::Method::runge_kutta) {
+    return plan::make_windows(history, job.plan, grids,
+                              {job.tolerance(), job.accuracy.step_factor * step_factor},
+                              job.sampling, end);
+  }
+  std::vector<plan::Leg> legs =
+      plan::make_schedule(history, job.plan, grids, step_control(job), job.sampling, end);
+  for (plan::Leg& leg : legs) {
+    leg.steps[0] = static_cast<int>(std::ceil(leg.steps[0] / step_factor));
+  }
+  return legs;
 }
 
 }  // namespace tartini::cli

@@ -1,6 +1,8 @@
 #include "tartini/coupling/null_kernel.hpp"
 
 #include <algorithm>
+#include <map>
+#include <string>
 
 #include "tartini/support/prefetch.hpp"
 
@@ -39,26 +41,26 @@ std::int8_t order_of(Jet jet) { return static_cast<std::int8_t>(jet.second - jet
 
 }  // namespace
 
-NullKernel::NullKernel(const Table& table, const Triple& triple,
-                       std::span<const std::string_view> outputs)
-    : n_{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2} {
+NullKernel::Folded::Folded(const Table& table, const Triple& triple,
+                           std::span<const std::string_view> outputs)
+    : n{triple.hat.L() - 2, triple.bar.L() - 2, triple.daughter.L() - 2} {
   for (const Term& term : table.terms) {
     const Exponents exponents = exponents_of(table.monomials[term.monomial]);
-    std::ranges::transform(denominator_, exponents, denominator_.begin(),
+    std::ranges::transform(denominator, exponents, denominator.begin(),
                            [](int lowest, int own) { return std::max(lowest, -own); });
   }
   std::vector<Polynomial> expansions(table.monomials.size());
   std::vector<Polynomial> sums;
   for (const std::string_view output : outputs) {
     for (const Product& product : table.products_of(output)) {
-      products_.push_back({order_of(product.hat), order_of(product.bar)});
+      products.push_back({order_of(product.hat), order_of(product.bar)});
       Polynomial& sum = sums.emplace_back();
       for (const Term& term : table.terms_of(product)) {
         Polynomial& expansion = expansions[term.monomial];
         if (expansion.empty()) {
           Exponents exponents = exponents_of(table.monomials[term.monomial]);
-          std::ranges::transform(exponents, denominator_, exponents.begin(), std::plus{});
-          expansion = expand(exponents, n_);
+          std::ranges::transform(exponents, denominator, exponents.begin(), std::plus{});
+          expansion = expand(exponents, n);
         }
         sum.resize(std::max(sum.size(), expansion.size()));
         const long double constant = constant_part(table, term, triple);
@@ -66,44 +68,65 @@ NullKernel::NullKernel(const Table& table, const Triple& triple,
           sum[k] += constant * expansion[k];
         }
       }
-      degree_ = std::max(degree_, count(sum) - 1);
-      degrees_.push_back(static_cast<std::int8_t>(count(sum) - 1));
+      degree = std::max(degree, count(sum) - 1);
+      degrees.push_back(static_cast<std::int8_t>(count(sum) - 1));
     }
-    ends_.push_back(count(products_));
+    ends.push_back(count(products));
   }
-  polynomials_ = Rows(degree_ + 1, count(products_));
-  for (int p = 0; p < count(products_); ++p) {
+  polynomials = Rows(degree + 1, count(products));
+  for (int p = 0; p < count(products); ++p) {
     for (int k = 0; k < count(sums[p]); ++k) {
-      polynomials_[k][p] = static_cast<double>(sums[p][k]);
+      polynomials[k][p] = static_cast<double>(sums[p][k]);
     }
+  }
+}
+
+NullKernel::NullKernel(const Table& table, const Triple& triple,
+                       std::span<const std::string_view> outputs) {
+  using Key = std::tuple<const void*, Triple, std::vector<std::string>>;
+  thread_local std::map<Key, std::weak_ptr<const Folded>> alive;
+  thread_local std::size_t next_sweep = 0;
+  if (alive.size() >= next_sweep) {
+    std::erase_if(alive, [](const auto& entry) { return entry.second.expired(); });
+    next_sweep = 2 * alive.size() + 64;
+  }
+  std::weak_ptr<const Folded>& known =
+      alive[{table.terms.data(), triple, {outputs.begin(), outputs.end()}}];
+  folded_ = known.lock();
+  if (!folded_) {
+    known = folded_ = std::make_shared<const Folded>(table, triple, outputs);
   }
 }
 
 void NullKernel::prefetch() const {
-  tartini::prefetch(ends_);
-  tartini::prefetch(products_);
-  tartini::prefetch(degrees_);
-  tartini::prefetch(std::span(polynomials_[0], polynomials_[degree_ + 1]));
+  const Folded& own = *folded_;
+  tartini::prefetch(own.ends);
+  tartini::prefetch(own.products);
+  tartini::prefetch(own.degrees);
+  tartini::prefetch(std::span(own.polynomials[0], own.polynomials[own.degree + 1]));
 }
 
 std::array<double, 4> NullKernel::variables(double compactness) const {
-  return {compactness, n_[0] + 3 * compactness, n_[1] + 3 * compactness, n_[2] + 3 * compactness};
+  const Folded& own = *folded_;
+  return {compactness, own.n[0] + 3 * compactness, own.n[1] + 3 * compactness,
+          own.n[2] + 3 * compactness};
 }
 
 TARTINI_KERNEL void NullKernel::coefficients_at(double compactness, Coefficients& values) const {
-  values.resize(std::max(count(values), polynomials_.stride()));
+  const Folded& own = *folded_;
+  values.resize(std::max(count(values), own.polynomials.stride()));
   double denominator = 1;
-  for (int v = 0; v < count(denominator_); ++v) {
-    for (int k = 0; k < denominator_.at(v); ++k) {
+  for (int v = 0; v < count(own.denominator); ++v) {
+    for (int k = 0; k < own.denominator.at(v); ++k) {
       denominator *= variables(compactness).at(v);
     }
   }
   double* result = values.data();
-  for_each_block<8>(polynomials_.stride(), [&]<int width>(int offset) {
+  for_each_block<8>(own.polynomials.stride(), [&]<int width>(int offset) {
     Block<width> sum;
-    for (int k = degree_; k >= 0; --k) {
+    for (int k = own.degree; k >= 0; --k) {
       for (int i = 0; i < width; ++i) {
-        sum[i] = sum[i] * compactness + polynomials_[k][offset + i];
+        sum[i] = sum[i] * compactness + own.polynomials[k][offset + i];
       }
     }
     for (int i = 0; i < width; ++i) {
@@ -115,18 +138,19 @@ TARTINI_KERNEL void NullKernel::coefficients_at(double compactness, Coefficients
 TARTINI_KERNEL void NullKernel::sum_at_point(const Coefficients& values,
                                              const NullJets::Values& hat,
                                              const NullJets::Values& bar, double* result) const {
+  const Folded& own = *folded_;
   const auto term = [&](int p) {
-    return values[p] *
-           (hat[products_[p].hat + NullJets::highest] * bar[products_[p].bar + NullJets::highest]);
+    return values[p] * (hat[own.products[p].hat + NullJets::highest] *
+                        bar[own.products[p].bar + NullJets::highest]);
   };
-  for (int output = 0, p = 0; output < count(ends_); ++output) {
+  for (int output = 0, p = 0; output < count(own.ends); ++output) {
     double even = 0;  // two sums halve the wait for the adder
     double odd = 0;
-    for (; p + 1 < ends_[output]; p += 2) {
+    for (; p + 1 < own.ends[output]; p += 2) {
       even += term(p);
       odd += term(p + 1);
     }
-    result[output] = even + odd + (p < ends_[output] ? term(p++) : 0);
+    result[output] = even + odd + (p < own.ends[output] ? term(p++) : 0);
   }
 }
 
@@ -141,19 +165,20 @@ void NullKernel::at_point(double compactness, const NullJets::Values& hat,
 
 NullKernel::LongComplex NullKernel::continued(LongComplex compactness, const ComplexJets& hat,
                                               const ComplexJets& bar) const {
+  const Folded& own = *folded_;
   LongComplex sum = 0;
-  for (int p = 0; p < ends_.front(); ++p) {
+  for (int p = 0; p < own.ends.front(); ++p) {
     LongComplex coefficient = 0;
-    for (int k = degrees_[p]; k >= 0; --k) {
-      coefficient = coefficient * compactness + static_cast<long double>(polynomials_[k][p]);
+    for (int k = own.degrees[p]; k >= 0; --k) {
+      coefficient = coefficient * compactness + static_cast<long double>(own.polynomials[k][p]);
     }
-    sum += coefficient * hat.at(products_[p].hat + NullJets::highest) *
-           bar.at(products_[p].bar + NullJets::highest);
+    sum += coefficient * hat.at(own.products[p].hat + NullJets::highest) *
+           bar.at(own.products[p].bar + NullJets::highest);
   }
   LongComplex denominator = 1;
-  for (int v = 0; v < count(denominator_); ++v) {
-    for (int k = 0; k < denominator_.at(v); ++k) {
-      denominator *= v == 0 ? compactness : LongComplex(n_.at(v - 1)) + 3.0L * compactness;
+  for (int v = 0; v < count(own.denominator); ++v) {
+    for (int k = 0; k < own.denominator.at(v); ++k) {
+      denominator *= v == 0 ? compactness : LongComplex(own.n.at(v - 1)) + 3.0L * compactness;
     }
   }
   return sum / denominator;
@@ -161,8 +186,9 @@ NullKernel::LongComplex NullKernel::continued(LongComplex compactness, const Com
 
 TARTINI_KERNEL void NullKernel::coefficients_on(const linear::Exterior& exterior,
                                                 Coefficients& values) const {
+  const Folded& own = *folded_;
   const int stride = padded(exterior.size());
-  values.resize(std::max(count(values), count(products_) * stride));
+  values.resize(std::max(count(values), count(own.products) * stride));
   const double diameter = 2 * exterior.mass();
   for_each_block<8>(stride, [&]<int width>(int offset) {
     Block<width> compactness;
@@ -171,21 +197,21 @@ TARTINI_KERNEL void NullKernel::coefficients_on(const linear::Exterior& exterior
       compactness[i] = diameter * exterior[linear::Exterior::y][offset + i];
       scale[i] = 1;
     }
-    for (int mode = 0; mode < count(n_); ++mode) {  // a regular source has no pole at infinity
-      for (int k = 0; k < denominator_.at(mode + 1); ++k) {
+    for (int mode = 0; mode < count(own.n); ++mode) {  // a regular source has no pole at infinity
+      for (int k = 0; k < own.denominator.at(mode + 1); ++k) {
         for (int i = 0; i < width; ++i) {
-          scale[i] *= n_[mode] + 3 * compactness[i];
+          scale[i] *= own.n[mode] + 3 * compactness[i];
         }
       }
     }
     for (int i = 0; i < width; ++i) {
       scale[i] = 1 / scale[i];
     }
-    for (int p = 0; p < count(products_); ++p) {
+    for (int p = 0; p < count(own.products); ++p) {
       Block<width> sum;
-      for (int k = degrees_[p]; k >= 0; --k) {
+      for (int k = own.degrees[p]; k >= 0; --k) {
         for (int i = 0; i < width; ++i) {
-          sum[i] = sum[i] * compactness[i] + polynomials_[k][p];
+          sum[i] = sum[i] * compactness[i] + own.polynomials[k][p];
         }
       }
       double* result = values.data() + p * stride + offset;
@@ -199,13 +225,14 @@ TARTINI_KERNEL void NullKernel::coefficients_on(const linear::Exterior& exterior
 TARTINI_KERNEL void NullKernel::sum_on_grid(const Coefficients& values, const NullJets& hat,
                                             const NullJets& bar, double factor,
                                             double* result) const {
+  const Folded& own = *folded_;
   const int stride = hat.rows.stride();
   for_each_block<8>(stride, [&]<int width>(int offset) {
     Block<width> sum;
-    for (int p = 0; p < count(products_); ++p) {
+    for (int p = 0; p < count(own.products); ++p) {
       const double* coefficient = values.data() + p * stride + offset;
-      const double* a = hat[products_[p].hat] + offset;
-      const double* b = bar[products_[p].bar] + offset;
+      const double* a = hat[own.products[p].hat] + offset;
+      const double* b = bar[own.products[p].bar] + offset;
       for (int i = 0; i < width; ++i) {
         sum[i] += coefficient[i] * a[i] * b[i];
       }

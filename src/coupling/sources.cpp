@@ -222,6 +222,13 @@ void Sources::assemble(linear::Slice& slice, const Pieces& pieces, double* forci
   }
 }
 
+void Sources::write_strain(double mass, double weight, std::array<double, 2> far,
+                           double* forcing) const {
+  const double scale = weight * linear::master_scale(daughter(), mass);
+  forcing[layout_[Scalar::strain]] = scale * far[0];
+  forcing[layout_[Scalar::news]] = scale * far[1] / (2 * mass);
+}
+
 void Sources::write_monitors(const Domain& domain, const Rows& first, const Rows& second,
                              double* scratch, double* forcing) const {
   if (!daughter().polar()) {
@@ -257,8 +264,7 @@ void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double weight, d
   if (detail == Detail::everything) {
     std::array<double, 2> far{};
     strain_.at_point(0, far_first, far_second, far.data());
-    forcing[layout_[Scalar::strain]] = scale * far[0];
-    forcing[layout_[Scalar::news]] = scale * far[1] / (2 * exterior.mass());
+    write_strain(exterior.mass(), 1, far, forcing);
   }
 
   std::array<double, std::size_t{most_jumps} * lanes> jumps{};

@@ -52,8 +52,8 @@ int StagedMonomials::add(int row) {
 
 void StagedMonomials::evaluate(Multipole daughter, const StepSlices& step, Values& values) const {
   thread_local Monomials::Scratch all;
-  for (int instant = 0; instant < (step.moves() ? instants : 1); ++instant) {
-    linear::Slice& slice = *step.slices.at(instant);
+  for (int instant = 0; instant < step.distinct(); ++instant) {
+    linear::Slice& slice = step.at_instant(instant);
     const Domain& domain = slice.domain(daughter);
     for (int node = 0; node < domain.size(); node += lanes) {
       monomials_->evaluate_block(domain.background(), slice.v_dot(), node, all);
@@ -154,7 +154,8 @@ void StagedKernel::evaluate_nodes(const Task* tasks, const Frame& frame, int off
           });
         }
         unrolled<sums>([&, row = *next++](auto k) {
-          constexpr int own = k / stages * distinct + instant_of(k % stages) % distinct;
+          constexpr int own =
+              distinct == stages ? k : k / stages * distinct + instant_of(k % stages) % distinct;
           inner[k] += factor[own] * jet(partners, row, k);
         });
       }
@@ -177,7 +178,9 @@ void StagedKernel::evaluate(std::span<const Task> tasks, const Frame& frame) {
         const bool is_pair =
             k + 1 < count(tasks) && tasks[k].kernel->program_ == tasks[k + 1].kernel->program_;
         with_constant<most>(is_pair ? 2 : 1, [&]<int together>() {
-          if (frame.moves) {
+          if (frame.moves && frame.has_third) {
+            evaluate_nodes<R, together, stages>(&tasks[k], frame, offset);
+          } else if (frame.moves) {
             evaluate_nodes<R, together, instants>(&tasks[k], frame, offset);
           } else {
             evaluate_nodes<R, together, 1>(&tasks[k], frame, offset);

@@ -19,6 +19,7 @@ StagedSources::StagedSources(const Sources& plain, StagedMonomials& monomials,
       jumps_(plain.jumps_, monomials, programs),
       rough_(plain.rough_, monomials, programs) {
   plain.memory_.coefficients_at(0, memory_);
+  plain.strain_.coefficients_at(0, strain_);
   if (linear::Slice& slice = plain.workspace_->slice(); slice.has_star()) {
     domain_ = &slice.domain(plain.daughter());
   }
@@ -59,8 +60,8 @@ void StagedSources::complete(const Setting& setting, const Request& request,
   const auto write = [&](const StagedKernel& kernel, int first, double* result, int distance) {
     task.kernel = &kernel;
     task.result = result;
-    StagedKernel::evaluate({&task, 1},
-                           {setting.monomials, step.moves(), first, n - first, distance});
+    StagedKernel::evaluate({&task, 1}, {setting.monomials, step.moves(), first, n - first, distance,
+                                        step.third != nullptr});
   };
   const bool is_rough = !rough_.coefficients().empty();
   thread_local Rows parts;
@@ -93,6 +94,12 @@ void StagedSources::complete(const Setting& setting, const Request& request,
                                     request.bar->outside(stage).surface, pieces.metric.data());
     }
     plain_->assemble(slice, pieces, (*request.forcing)[stage]);
+    if (setting.with_strain) {
+      std::array<double, 2> far{};
+      plain_->strain_.sum_at_point(strain_, request.hat->far(stage), request.bar->far(stage),
+                                   far.data());
+      plain_->write_strain(slice.exterior().mass(), request.weight, far, (*request.forcing)[stage]);
+    }
   }
 }
 
@@ -117,7 +124,8 @@ void StagedSources::evaluate(const Setting& setting, std::span<const Request> re
   if (step.at_stage(0).has_star()) {
     const int n = requests[0].sources->plain_->layout_.stride;
     StagedKernel::evaluate(std::span(tasks).first(requests.size()),
-                           {setting.monomials, step.moves(), 0, n, requests[0].forcing->stride()});
+                           {setting.monomials, step.moves(), 0, n, requests[0].forcing->stride(),
+                            step.third != nullptr});
   }
   for (int k = 0; k < count(requests); ++k) {
     oriented[k].sources->complete(setting, oriented[k], tasks[k]);

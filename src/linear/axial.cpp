@@ -1,30 +1,10 @@
 // The axial equations, l >= 2. delta and lambda propagate, and Pi and beta follow the fluid.
 
+#include "linear/node_rates.hpp"
 #include "tartini/linear/batch_operator.hpp"
 
 namespace tartini::linear {
 namespace {
-
-using background::Point;
-
-/// The fields of a state.
-template <typename T>
-struct AxialFields {
-  T *delta, *lambda, *Pi, *beta;
-
-  AxialFields(T* state, const Layout& at)
-      : delta(state + at[Field::delta]),
-        lambda(state + at[Field::lambda]),
-        Pi(state + at[Field::Pi]),
-        beta(state + at[Field::beta]) {}
-};
-using AxialState = AxialFields<const double>;
-
-/// What the constraint makes Pi'.
-double Pi_prime(const AxialState& u, const Point& b, double L, double over_r, int i) {
-  return ((L - 2) * u.delta[i] * square(over_r) - 16 * pi * b.w * u.beta[i]) * square(over_r) -
-         4 * b.W * u.Pi[i];
-}
 
 class Axial final : public BatchOperator {
  public:
@@ -54,12 +34,8 @@ class Axial final : public BatchOperator {
                           double* result) override {
     const AxialFields<double> rate(result, at);
     bulk_rate(domain(), at, member, result);
-    const int last = layout().nodes - 1;
-    const double penalty =
-        slice().history().surface_lapse * (mismatch[0] - mismatch[1]) / (2 * surface_cell());
-    rate.delta[last] -= penalty;
-    rate.lambda[last] += penalty;
-    return cube(slice().exterior().radius()) * mismatch[2];
+    return axial_penalty(mismatch, slice().history().surface_lapse, slice().exterior().radius(),
+                         surface_cell(), layout().nodes - 1, rate);
   }
 
   void constraints(const double* state, const double* forcing, Residuals& residuals) override {
@@ -108,9 +84,7 @@ class Axial final : public BatchOperator {
     const AxialState u(member.state, at);
     const AxialFields<double> rate(result, at);
     const double* forcing = member.forcing;
-    const double* delta_1 = slope(member, 0);
-    const double* lambda_1 = slope(member, 1);
-    const double* Pi_1 = slope(member, 2);
+    const AxialSlopes slopes{slope(member, 0), slope(member, 1), slope(member, 2)};
     const ForcingLayout rows = forcing_layout();
     const int n = at.nodes;
     const double L = mode().L();
@@ -119,18 +93,8 @@ class Axial final : public BatchOperator {
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       const auto source = [&](AxialRow row) { return forcing[rows[row] + i]; };
-      const Point b = inside.background().at(i);
-      const double delta = u.delta[i];
-      const double lambda = u.lambda[i];
-      const double C_Pi =
-          Pi_1[i] - Pi_prime(u, b, L, over_r[i], i) - source(AxialRow::constraint_Pi);
-
-      rate.delta[i] = b.a * (-lambda_1[i] - b.mu * delta - b.nu * lambda + source(AxialRow::delta));
-      rate.lambda[i] = b.a * (-delta_1[i] + (2 * b.U - b.mu) * lambda + (2 * b.W - b.nu) * delta +
-                              square(b.r) * u.Pi[i]);
-      rate.Pi[i] = b.a * (-4 * b.U * u.Pi[i] - (L - 2) * lambda * square(square(over_r[i])) -
-                          speed_over_r * b.r * C_Pi + source(AxialRow::Pi));
-      rate.beta[i] = b.a * (b.c2 * b.theta() * u.beta[i] + source(AxialRow::beta));
+      axial_rates(u, slopes, inside.background().at(i), {L, over_r[i], speed_over_r}, source, i,
+                  rate);
     }
   }
 };

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "linear/node_rates.hpp"
+
 namespace tartini::linear {
 
 using background::Quantity;
@@ -47,13 +49,9 @@ SurfaceFields Operator::junction_mismatch(SurfaceFields inside, const double* fo
 }
 
 double Operator::release_surface(double D, const double* forcing, double& D_rate) const {
-  const background::Point top = domain().background().surface();
-  const double compression = D + forcing[forcing_layout_[Scalar::compression]];
-  const double quadratic_rate = top.a * forcing[forcing_layout_[Scalar::compression_rate]];
-  const double released = D_rate + quadratic_rate;
-  // What compression there is, from rounding or the initial data, decays in a light-crossing time.
-  D_rate = -quadratic_rate - top.a * compression / top.r;
-  return released;
+  return release_compression(domain().background().surface(),
+                             D + forcing[forcing_layout_[Scalar::compression]],
+                             forcing[forcing_layout_[Scalar::compression_rate]], D_rate);
 }
 
 Operator::FieldPrimes Operator::field_primes(const double* state) {

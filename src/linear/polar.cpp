@@ -3,59 +3,21 @@
 // system for (chi, K, psi) has growing modes at the surface when it is discretised in the same way.
 
 #include "linear/density_change.hpp"
+#include "linear/node_rates.hpp"
 #include "tartini/linear/batch_operator.hpp"
 
 namespace tartini::linear {
 namespace {
 
-using background::Point;
 using background::Quantity;
 
-/// The fields of a state.
-template <typename T>
-struct PolarFields {
-  T *phi, *psi, *K, *P, *Q, *alpha, *xi, *D, *zeta;
-
-  PolarFields(T* state, const Layout& at)
-      : phi(state + at[Field::phi]),
-        psi(state + at[Field::psi]),
-        K(state + at[Field::K]),
-        P(state + at[Field::P]),
-        Q(state + at[Field::Q]),
-        alpha(state + at[Field::alpha]),
-        xi(state + at[Field::xi]),
-        D(state + at[Field::D]),
-        zeta(state + at[Field::zeta]) {}
-};
-using PolarState = PolarFields<const double>;
-
-/// The coefficients of K, phi and psi in the Einstein equations.
-struct Barrier {
-  double B_0, B_rho, B_p;
-
-  Barrier(double L, const Point& b, double over_r)
-      : B_0((L - 2) / 2 * square(over_r)),
-        B_rho(B_0 + 3 * b.m * cube(over_r) - 4 * pi * b.rho),
-        B_p(B_rho + 4 * pi * b.w) {}
-};
-
-/// What the constraints make K', P' and Q'.
-double K_prime(const PolarState& u, const Point& b, int i) {
-  return u.Q[i] + b.W * u.phi[i] + b.U * u.psi[i];
-}
-
-double P_prime(const PolarState& u, const Point& b, const Barrier& barrier, double g, int i) {
-  return (b.mu - b.U) * u.Q[i] - 2 * b.W * u.P[i] - barrier.B_p * u.psi[i] +
-         8 * pi * b.w * (g + u.psi[i] / 2 + 2 * b.W * u.alpha[i]);
-}
-
+/// What the constraint makes Q'.
 double Q_prime(const PolarState& u, const Point& b, const Barrier& barrier, double drho, int i) {
   return b.mu * u.P[i] - 3 * b.W * u.Q[i] + barrier.B_rho * u.phi[i] + barrier.B_0 * u.K[i] +
          16 * pi * b.U * b.w * u.alpha[i] - 8 * pi * drho;
 }
 
-/// The rows of slopes. A suffix _1 is a prime, K_uu is phi - 2 eta, and f_alpha and f_g are the
-/// rates at which the filter removes alpha and g, per proper time. x_g is x times g.
+/// The rows of slopes, named as in PolarSlopes. x_g is x times g.
 enum PolarSlope : int {
   g_row,
   g_1_row,
@@ -116,17 +78,11 @@ class Polar final : public BatchOperator {
     bulk_rate(inside, at, member, result);
 
     const int last = inside.size() - 1;
-    const Point b = inside.background().surface();
-    const auto [phi, psi, K, P, Q] = mismatch;
-    const double Lambda = mode().L() - 2 + 6 * b.m / b.r;
     const double cell = surface_cell();
-    const double penalty = b.a * (phi - psi + 2 * b.r / Lambda * (P + Q)) / (2 * cell);
-    rate.phi[last] -= penalty;
-    rate.psi[last] += penalty;
     if (slice().history().surface.has_sound) {
       rate.xi[last] += cell * release_surface(u.D[last], member.forcing, rate.D[last]);
     }
-    return b.r * K - 2 * cube(b.r) * (b.W * Q - b.U * P) / Lambda;
+    return polar_penalty(mismatch, inside.background().surface(), mode().L(), cell, last, rate);
   }
 
   void constraints(const double* state, const double* forcing, Residuals& residuals) override {
@@ -160,9 +116,8 @@ class Polar final : public BatchOperator {
 
   [[nodiscard]] SurfaceFields fields_at_surface(const Layout& at,
                                                 const double* state) const override {
-    const PolarState u(state + layout().nodes - 1, at);
-    const double w = domain().background()[Quantity::w][layout().nodes - 1];
-    return {*u.phi, *u.psi, *u.K, *u.P, *u.Q - 8 * pi * w * *u.xi};
+    const int last = layout().nodes - 1;
+    return polar_surface_fields({state, at}, domain().background()[Quantity::w][last], last);
   }
 
   [[nodiscard]] MasterValues outgoing(const double* state) override {
@@ -184,9 +139,7 @@ class Polar final : public BatchOperator {
   /// Writes the rates at which the filter removes the upper half of the spectra of alpha and g.
   /// Without it, aliasing makes the highest fluid modes grow.
   void filter(const Domain& inside, const Layout& at, Members members) {
-    // Weak, since it also damps resolved modes a little. This value was found by trial to keep
-    // static stars stable for l = 2 to 32 on 12 to 48 nodes.
-    const double strength = filter_rate(0.03);
+    const double strength = filter_rate(polar_filter);
     const double* a = inside.background()[Quantity::a];
     const double* x = inside.envelope(1);
     const double* over_x = inside.envelope(-1);
@@ -255,52 +208,18 @@ class Polar final : public BatchOperator {
     const double* forcing = member.forcing;
     const ForcingLayout rows = forcing_layout();
     const int n = at.nodes;
-    const double* g = slope(member, g_row);
-    const double* g_1 = slope(member, g_1_row);
-    const double* K_uu_1 = slope(member, K_uu_1_row);
-    const double* psi_1 = slope(member, psi_1_row);
-    const double* K_1 = slope(member, K_1_row);
-    const double* P_1 = slope(member, P_1_row);
-    const double* f_alpha = slope(member, f_alpha_row);
-    const double* f_alpha_1 = slope(member, f_alpha_1_row);
-    const double* f_g = slope(member, f_g_row);
+    const PolarSlopes slopes{
+        slope(member, g_row),       slope(member, g_1_row),       slope(member, K_uu_1_row),
+        slope(member, psi_1_row),   slope(member, K_1_row),       slope(member, P_1_row),
+        slope(member, f_alpha_row), slope(member, f_alpha_1_row), slope(member, f_g_row)};
     const double L = mode().L();
     const double speed_over_r = damping();
     const double* over_r = inside.over_r();
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       const auto source = [&](PolarRow row) { return forcing[rows[row] + i]; };
-      const Point b = inside.background().at(i);
-      const Barrier barrier(L, b, over_r[i]);
-      const double phi = u.phi[i];
-      const double psi = u.psi[i];
-      const double alpha = u.alpha[i];
-      const double theta = b.theta();
-      const double flux = 8 * pi * b.w;
-      const double velocity = g[i] + psi;
-      const double H = b.c2 * u.D[i] + b.nu * u.xi[i] + source(PolarRow::H);
-      const double K_dot = u.P[i] - b.U * phi - b.W * psi;
-      const double speed = speed_over_r * b.r;
-      const double C_K = K_1[i] - K_prime(u, b, i) - source(PolarRow::constraint_K);
-      const double C_P = P_1[i] - P_prime(u, b, barrier, g[i], i) - source(PolarRow::constraint_P);
-      const double expansion = g_1[i] + (psi_1[i] + K_dot) / 2 + (b.nu + 2 * b.W) * velocity +
-                               (flux - L * square(over_r[i])) * alpha - b.mu * phi - b.nu * psi;
-
-      rate.phi[i] = b.a * (-psi_1[i] - u.P[i] + (b.U - 2 * b.mu) * phi + (b.W - 2 * b.nu) * psi +
-                           2 * flux * alpha + 2 * speed * C_K + source(PolarRow::phi));
-      rate.psi[i] = b.a * (-K_uu_1[i] + u.Q[i] + (b.W - 2 * b.nu) * phi + (b.U - 2 * b.mu) * psi +
-                           source(PolarRow::psi));
-      rate.K[i] = b.a * (K_dot - speed * C_K + source(PolarRow::K));
-      rate.P[i] = b.a * (-3 * b.U * u.P[i] + b.nu * u.Q[i] + barrier.B_p * phi -
-                         barrier.B_0 * u.K[i] - flux * H - speed * C_P + source(PolarRow::P));
-      rate.Q[i] = b.a * ((b.nu - b.W) * u.P[i] - 2 * b.U * u.Q[i] - barrier.B_rho * psi +
-                         flux * (g[i] + psi / 2) + source(PolarRow::Q));
-      rate.alpha[i] =
-          b.a * (phi / 2 + b.c2 * theta * alpha - H - f_alpha[i] + source(PolarRow::alpha));
-      rate.xi[i] = b.a * (b.mu * u.xi[i] + velocity + source(PolarRow::xi));
-      rate.D[i] = b.a * (-expansion - (b.theta_1() + b.nu * theta) * u.xi[i] + source(PolarRow::D));
-      rate.zeta[i] = b.a * ((b.c2 * theta - b.mu) * u.zeta[i] - b.A * (u.D[i] - theta * alpha) +
-                            f_alpha_1[i] - b.nu * f_alpha[i] - f_g[i] + source(PolarRow::zeta));
+      polar_rates(u, slopes, inside.background().at(i), {L, over_r[i], speed_over_r}, source, i,
+                  rate);
     }
   }
 };

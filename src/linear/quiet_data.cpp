@@ -84,7 +84,10 @@ Matrix exterior_low_pass(const Layout& layout, const Vector& state) {
   if (n <= fewest_terms) {
     return Matrix::Identity(n, n);
   }
-  const Matrix to_spectrum = spectral::Grid::shell(n).to_spectrum(0);
+  thread_local Matrix to_spectrum;  // which each pair of parents asks for
+  if (to_spectrum.rows() != n) {
+    to_spectrum = spectral::Grid::shell(n).to_spectrum(0);
+  }
   const Array sizes = (to_spectrum * state.segment(layout.Z(), n)).cwiseAbs();
   const auto needed = static_cast<int>(
       (sizes > 1e-11 * sizes.maxCoeff()).select(Array::LinSpaced(n, 1, n), 0.0).maxCoeff());

@@ -1,5 +1,6 @@
 #include "tartini/linear/wave_equation.hpp"
 
+#include "linear/node_rates.hpp"
 #include "tartini/support/linear_algebra.hpp"
 
 namespace tartini::linear {
@@ -106,31 +107,30 @@ void WaveEquation::update_potential() {
   }
 }
 
+const double* WaveEquation::potential() {
+  update_potential();
+  return potential_[0];
+}
+
 TARTINI_KERNEL MasterValues WaveEquation::rate_from_slopes(int distance, const double* state,
                                                            const double* slopes,
                                                            const double* source, double* result) {
   update_potential();
   const Exterior& grid = *exterior_;
   const int n = distance;
-  const double R = grid.radius();
   const double* Z = state;
   const double* A = state + n;
   const double* Z_sigma = slopes;
   const double* A_sigma = slopes + padded(n);
   const auto force = [&](int i) { return potential_[0][i] * Z[i] + source[i]; };
-  const auto A_v = [&](int i) {
-    return -(grid[Row::y][i] * (grid[Row::sigma][i] * A_sigma[i] + 2 * A[i]) + force(i) / 2) *
-           grid[Row::over_height][i];
-  };
   TARTINI_INDEPENDENT
   for (int i = 0; i < n; ++i) {
-    const double Z_v = (2 * A[i] + grid[Row::f][i] * R * Z_sigma[i]) * grid[Row::over_width][i];
-    result[i] = grid[Row::lapse][i] * Z_v + grid[Row::drift][i] * Z_sigma[i];
-    result[n + i] = grid[Row::lapse][i] * A_v(i) + grid[Row::drift][i] * A_sigma[i];
+    const WaveNode node(grid, i);
+    result[i] = node.Z_rate({Z[i], Z_sigma[i]}, A[i]);
+    result[n + i] = node.A_rate({A[i], A_sigma[i]}, force(i));
   }
   const int last = grid.size() - 1;
-  return {Z[last], A[last] / square(R),
-          (A_v(last) + grid[Row::f][last] * force(last) / 4) / square(R)};
+  return WaveNode(grid, last).ingoing(Z[last], {A[last], A_sigma[last]}, force(last));
 }
 
 MasterValues WaveEquation::rate(const double* state, const double* source, double* result) {

@@ -1,5 +1,6 @@
 #include "parallel/dissipation.hpp"
 
+#include "parallel/forcing.hpp"
 #include "tartini/plan/accuracy.hpp"
 #include "tartini/support/linear_algebra.hpp"
 
@@ -35,20 +36,34 @@ Matrix top_of_spectrum(const spectral::Grid& grid, int power, bool is_daughter) 
          Factorisation<double>(modes).solve(Matrix::Identity(n, n));
 }
 
-TARTINI_KERNEL void take_away(double fraction, const double* part, int length, double* values) {
-  TARTINI_INDEPENDENT
-  for (int i = 0; i < length; ++i) {
-    values[i] -= fraction * part[i];
+/// That of the top term at time t.
+double rate_of_damping(const linear::Slice& slice, double t) {
+  const int nodes = slice.resolution().interior;
+  const background::Globals star = slice.history().globals(slice.phase(), t);
+  const double onset = std::min(1.0, (nodes - undamped_nodes) / (damped_nodes - undamped_nodes));
+  return onset * damping_rate * nodes * slice.history().surface_lapse /
+         (star.radius * (1 - star.edge));
+}
+
+TARTINI_KERNEL void take_from_lanes(const double* weights, double fraction, const double* part,
+                                    int nodes, double* values) {
+  for (int i = 0; i < nodes * lanes; i += lanes) {
+    TARTINI_INDEPENDENT
+    for (int lane = 0; lane < lanes; ++lane) {
+      values[i + lane] -= fraction * weights[lane] * part[i + lane];
+    }
   }
 }
 
 }  // namespace
 
-Dissipation::Dissipation(System& system, const plan::Plan& plan) : slice_(&system.slice()) {
+Dissipation::Dissipation(const linear::Slice& slice, const plan::Plan& plan,
+                         std::span<const System::Column> columns)
+    : slice_(&slice) {
   const std::vector<bool> kinked = plan::kinked_columns(slice_->history(), plan);
-  for (const System::Column& column : system.columns()) {
+  for (const System::Column& column : columns) {
     const linear::Layout& layout = column.equations->layout();
-    if (layout.nodes <= undamped_nodes || !layout.mode.radiates() || !kinked[column.id]) {
+    if (!BundleDissipation::applies(layout) || !kinked[column.id]) {
       continue;
     }
     nodes_ = layout.nodes;
@@ -68,11 +83,14 @@ Dissipation::Dissipation(System& system, const plan::Plan& plan) : slice_(&syste
 }
 
 void Dissipation::apply(double t, double h, double* state) {
-  const background::Globals star = slice_->history().globals(slice_->phase(), t);
-  const double onset = std::min(1.0, (nodes_ - undamped_nodes) / (damped_nodes - undamped_nodes));
-  const double fraction =
-      std::min(1.0, h * onset * damping_rate * nodes_ * slice_->history().surface_lapse /
-                        (star.radius * (1 - star.edge)));
+  subtract(std::min(1.0, h * rate_of_damping(*slice_, t)), state, state);
+}
+
+void Dissipation::add_rate(double t, const double* state, double* rate) {
+  subtract(rate_of_damping(*slice_, t), state, rate);
+}
+
+void Dissipation::subtract(double fraction, const double* state, double* result) {
   std::array<spectral::SmallMatrix::Operand, fields_at_once> operands{};
   for (const auto& [key, group] : groups_) {
     for (int first = 0; first < count(group.starts); first += fields_at_once) {
@@ -82,9 +100,32 @@ void Dissipation::apply(double t, double h, double* state) {
       }
       group.top.apply(std::span(operands).first(some));
       for (int k = 0; k < some; ++k) {
-        take_away(fraction, products_[k], nodes_, state + group.starts[first + k]);
+        add_multiple(-fraction, products_[k], nodes_, result + group.starts[first + k]);
       }
     }
+  }
+}
+
+bool BundleDissipation::applies(const linear::Layout& layout) {
+  return layout.nodes > undamped_nodes && layout.mode.radiates();
+}
+
+BundleDissipation::BundleDissipation(const linear::Operator& equations)
+    : equations_(&equations), product_(1, equations.layout().nodes * lanes) {
+  for (int position = 0; position < count(tops_); ++position) {
+    const int power = equations.layout().central_power(equations.layout().field(position));
+    tops_.at(position) =
+        spectral::BundleMatrix(top_of_spectrum(equations.domain().grid(), power, true));
+  }
+}
+
+void BundleDissipation::apply(double t, double h, const double* weights, double* bundle) {
+  const double fraction = std::min(1.0, h * rate_of_damping(equations_->slice(), t));
+  const int nodes = equations_->layout().nodes;
+  for (int position = 0; position < count(tops_); ++position) {
+    double* field = bundle + position * nodes * lanes;
+    tops_.at(position).apply({field, product_[0]});
+    take_from_lanes(weights, fraction, product_[0], nodes, field);
   }
 }
 

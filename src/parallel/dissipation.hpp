@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "spectral/bundle_matrix.hpp"
 #include "tartini/parallel/system.hpp"
 
 namespace tartini::parallel {
@@ -14,13 +15,18 @@ namespace tartini::parallel {
 /// like the square of the nodes. Term k of n decays at a rate of up to 2 n (k / n)^16 / R.
 class Dissipation {
  public:
-  /// The system must outlive it.
-  Dissipation(System& system, const plan::Plan& plan);
+  /// The slice must outlive it.
+  Dissipation(const linear::Slice& slice, const plan::Plan& plan,
+              std::span<const System::Column> columns);
 
   /// Damps a state for a step of length h that ends at t.
   void apply(double t, double h, double* state);
+  /// Adds the rate of the same damping at time t.
+  void add_rate(double t, const double* state, double* rate);
 
  private:
+  void subtract(double fraction, const double* state, double* result);
+
   /// The fields of one grid, one power at the centre and one order.
   struct Group {
     spectral::SmallMatrix top;
@@ -31,6 +37,22 @@ class Dissipation {
   int nodes_ = 0;
   std::map<std::tuple<int, int, bool>, Group> groups_;
   Rows products_;
+};
+
+/// The same for a bundle of daughters.
+class BundleDissipation {
+ public:
+  static bool applies(const linear::Layout& layout);
+  /// The equations must outlive it.
+  explicit BundleDissipation(const linear::Operator& equations);
+
+  /// `weights` says for each lane whether it is damped, by 1 or 0.
+  void apply(double t, double h, const double* weights, double* bundle);
+
+ private:
+  const linear::Operator* equations_;
+  std::array<spectral::BundleMatrix, 2> tops_;
+  Rows product_;
 };
 
 }  // namespace tartini::parallel

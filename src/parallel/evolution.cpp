@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include "parallel/dissipation.hpp"
+#include "parallel/leaper.hpp"
 #include "parallel/stepper.hpp"
+#include "parallel/window.hpp"
 
 namespace tartini::parallel {
 
@@ -32,12 +34,16 @@ std::unique_ptr<System> Evolution::make_system(linear::Phase phase) const {
   return std::make_unique<System>(world_, *plan_, *partition_, *history_, phase, resolution_);
 }
 
-void Evolution::adopt(std::unique_ptr<System> system, Vector state) {
+void Evolution::adopt(std::unique_ptr<System> system, std::optional<Vector> state) {
   release();
+  leaper_.reset();
   system_ = std::move(system);
-  state_ = std::move(state);
-  dissipation_ = plan_->dissipates && system_->slice().has_star()
-                     ? std::make_unique<Dissipation>(*system_, *plan_)
+  leaper_ = Leaper::make(world_, *plan_, *partition_, *system_);
+  state_ = state     ? std::move(*state)
+           : leaper_ ? leaper_->initial_state()
+                     : system_->initial_state();
+  dissipation_ = plan_->dissipates && system_->slice().has_star() && !leaper_
+                     ? std::make_unique<Dissipation>(system_->slice(), *plan_, system_->columns())
                      : nullptr;
   static double nothing = 0;  // a rank without columns still needs an address
   check_petsc(VecCreateMPIWithArray(world_.get(), 1, count(state_), PETSC_DECIDE,
@@ -46,7 +52,12 @@ void Evolution::adopt(std::unique_ptr<System> system, Vector state) {
   check_petsc(TSSetSolution(stepper_, vector_));
   const std::string name = fmt::format("{} + {} nodes", resolution_.interior, resolution_.exterior);
   check_petsc(PetscObjectSetName(reinterpret_cast<PetscObject>(stepper_), name.c_str()));
-  set_up_stepper(stepper_, *system_, stepping_, plan_->takes_high_order_steps);
+  if (leaper_) {
+    set_up_leaps(stepper_, next_leap_,
+                 plan_->method == plan::Method::windows ? "windows" : "closedform", stepping_);
+  } else {
+    set_up_stepper(stepper_, *system_, stepping_, plan_->takes_high_order_steps);
+  }
 }
 
 void Evolution::set_step_number(std::int64_t steps) {
@@ -55,11 +66,7 @@ void Evolution::set_step_number(std::int64_t steps) {
 
 void Evolution::view() { check_petsc(TSViewFromOptions(stepper_, nullptr, "-ts_view")); }
 
-void Evolution::start() {
-  auto system = make_system(history_->segments.front().phase);
-  Vector state = system->initial_state();
-  adopt(std::move(system), std::move(state));
-}
+void Evolution::start() { adopt(make_system(history_->segments.front().phase), {}); }
 
 void Evolution::restore(linear::Phase phase,
                         const std::function<void(int, std::span<double>)>& read) {
@@ -74,6 +81,9 @@ void Evolution::restore(linear::Phase phase,
 }
 
 void Evolution::enter(linear::Phase phase, double t) {
+  if (phase == system_->slice().phase()) {
+    return;
+  }
   auto next = make_system(phase);
   Vector state(next->size());
   const double edge = history_->globals(phase, t).edge;
@@ -99,15 +109,74 @@ void Evolution::enter(linear::Phase phase, double t) {
   set_step_number(steps);
 }
 
+std::vector<linear::Signal> Evolution::leap(const plan::Leg& leg, int level,
+                                            const plan::Sampling& sampling,
+                                            const std::function<bool()>& goes_on) {
+  std::vector<linear::Signal> signals;
+  next_leap_ = [&] {
+    signals =
+        leaper_->leap(leg, level, sample_times(leg, sampling, *history_), state_.data(), goes_on);
+  };
+  PetscInt steps = 0;
+  check_petsc(TSGetStepNumber(stepper_, &steps));
+  check_petsc(TSSetTime(stepper_, leg.begin));
+  check_petsc(TSSetTimeStep(stepper_, leg.end - leg.begin));
+  check_petsc(TSStep(stepper_));
+  set_step_number(steps += leg.steps.at(level));
+  check_petsc(TSMonitor(stepper_, steps, leg.end, vector_));
+  return signals;
+}
+
+std::optional<std::vector<Observation>> Evolution::take(const plan::Leg& leg, int level,
+                                                        const plan::Sampling& sampling,
+                                                        const std::function<bool()>& goes_on) {
+  enter(leg.phase, leg.begin);
+  bool is_wanted = true;
+  const auto all_go_on = [&] { return !goes_on || world_.any(is_wanted ? 0 : 1) == 0; };
+  const auto this_goes_on = [&] { return is_wanted = is_wanted && (!goes_on || goes_on()); };
+  std::vector<Observation> seen;
+  if (!leaper_ || leg.end == leg.begin) {
+    if (!leaper_ && !advance_while(leg.phase, leg.begin, leg.end, leg.steps.at(level), [&] {
+          this_goes_on();
+          return all_go_on();
+        })) {
+      return {};
+    }
+    for (int sample = 0; sample < leg.samples(); ++sample) {
+      std::ranges::copy(system_->observe(leg.end, state_.data()), std::back_inserter(seen));
+    }
+    return seen;
+  }
+  const std::vector<linear::Signal> signals = leap(leg, level, sampling, this_goes_on);
+  if (!all_go_on()) {
+    return {};
+  }
+  const std::vector<System::Column>& columns = system_->columns();
+  const std::vector<Observation> at_end = level == 0 && leg.samples() > 0
+                                              ? system_->observe(leg.end, state_.data())
+                                              : std::vector<Observation>(columns.size());
+  for (int sample = 0; sample < leg.samples(); ++sample) {
+    for (int k = 0, reported = 0; k < count(columns); ++k) {
+      if (columns[k].reported) {
+        Observation& own = seen.emplace_back(at_end[reported++]);
+        own.strain = signals[sample * columns.size() + k].strain;
+        own.news = signals[sample * columns.size() + k].news;
+      }
+    }
+  }
+  return seen;
+}
+
 void Evolution::advance(linear::Phase phase, double begin, double end, int steps) {
   advance_while(phase, begin, end, steps, [] { return true; });
 }
 
 bool Evolution::advance_while(linear::Phase phase, double begin, double end, int steps,
                               const std::function<bool()>& goes_on) {
-  if (phase != system_->slice().phase()) {
-    enter(phase, begin);
+  if (leaper_) {
+    throw std::logic_error("this plan takes no Runge-Kutta steps; use Evolution::take");
   }
+  enter(phase, begin);
   // The state may have been changed behind PETSc's back, so no stage may be carried over.
   check_petsc(TSRestartStep(stepper_));
   check_petsc(TSSetTime(stepper_, begin));

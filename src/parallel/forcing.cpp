@@ -2,6 +2,13 @@
 
 namespace tartini::parallel {
 
+TARTINI_KERNEL void add_multiple(double weight, const double* values, int length, double* sum) {
+  TARTINI_INDEPENDENT
+  for (int i = 0; i < length; ++i) {
+    sum[i] += weight * values[i];
+  }
+}
+
 Forcing::Forcing(const Communicator& world, const Reduction& reduction)
     : reduction_(&reduction), foreign_(reduction.size() - reduction.owned_size()) {
   check_petsc(VecCreateMPI(world.get(), reduction.owned_size(), PETSC_DETERMINE, &vector_));

@@ -6,6 +6,8 @@
 
 namespace tartini::parallel {
 
+void add_multiple(double weight, const double* values, int length, double* sum);
+
 /// The sum of the quadratic sources of each daughter, as a distributed PETSc vector.
 ///
 /// A rank adds straight into the blocks of the daughters that it owns. What it has for the others

@@ -103,8 +103,8 @@ Vector System::initial_state() {
           daughters.segment(state_reduction_->start(target.slot), part.size()) +=
               target.weight * part;
         }
-        if (starter.was_resonant() && std::ranges::count(resonances_, work.triple) == 0) {
-          resonances_.push_back(work.triple);
+        if (starter.was_resonant()) {
+          note_resonance(work.triple);
         }
       }
     }

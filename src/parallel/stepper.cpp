@@ -53,6 +53,36 @@ PetscErrorCode create_fused_type(TS stepper) {
   return PetscErrorCode{};
 }
 
+PetscErrorCode take_leap(TS stepper) {
+  std::function<void()>* leap = nullptr;
+  const PetscErrorCode status = TSGetApplicationContext(stepper, static_cast<void*>(&leap));
+  (*leap)();
+  stepper->ptime += stepper->time_step;
+  return status;
+}
+
+PetscErrorCode create_leaping_type(TS stepper) {
+  stepper->ops->step = take_leap;
+  return PetscErrorCode{};
+}
+
+/// What is left to do once the TS has its type.
+void finish_set_up(TS stepper, Stepping stepping) {
+  if (stepping == Stepping::pilot) {
+    check_petsc(TSSetOptionsPrefix(stepper, "tartini_pilot_"));
+  }
+  check_petsc(TSSetExactFinalTime(stepper, TS_EXACTFINALTIME_STEPOVER));
+  check_petsc(TSSetMaxTime(stepper, PETSC_MAX_REAL / 2));
+  if (TSSetFromOptions(stepper) != 0) {
+    throw InputError(
+        fmt::format("PETSc rejects its options, as it says above; {}", sources_of_options));
+  }
+  TSAdapt control = nullptr;
+  check_petsc(TSGetAdapt(stepper, &control));
+  check_petsc(TSAdaptSetType(control, TSADAPTNONE));
+  check_petsc(TSSetUp(stepper));
+}
+
 bool options_name_a_method() {
   return std::ranges::any_of(std::array{"-ts_type", "-ts_rk_type"}, [](const char* name) {
     PetscBool is_given = PETSC_FALSE;
@@ -76,9 +106,6 @@ bool can_change_a_number(std::string_view name) {
 void set_up_stepper(TS stepper, System& system, Stepping stepping, bool is_high_order) {
   check_petsc(TSRegister(fused_type, create_fused_type));
   const bool is_pilot = stepping == Stepping::pilot;
-  if (is_pilot) {
-    check_petsc(TSSetOptionsPrefix(stepper, "tartini_pilot_"));
-  }
   if (is_high_order || stepping == Stepping::plain || (!is_pilot && options_name_a_method())) {
     check_petsc(TSSetType(stepper, TSRK));
     check_petsc(TSRKSetType(stepper, is_high_order ? TSRK7VR : TSRK4));
@@ -87,16 +114,14 @@ void set_up_stepper(TS stepper, System& system, Stepping stepping, bool is_high_
   }
   check_petsc(TSSetApplicationContext(stepper, &system));
   check_petsc(TSSetRHSFunction(stepper, nullptr, right_hand_side, &system));
-  check_petsc(TSSetExactFinalTime(stepper, TS_EXACTFINALTIME_STEPOVER));
-  check_petsc(TSSetMaxTime(stepper, PETSC_MAX_REAL / 2));
-  if (TSSetFromOptions(stepper) != 0) {
-    throw InputError(
-        fmt::format("PETSc rejects its options, as it says above; {}", sources_of_options));
-  }
-  TSAdapt control = nullptr;
-  check_petsc(TSGetAdapt(stepper, &control));
-  check_petsc(TSAdaptSetType(control, TSADAPTNONE));
-  check_petsc(TSSetUp(stepper));
+  finish_set_up(stepper, stepping);
+}
+
+void set_up_leaps(TS stepper, std::function<void()>& leap, const char* type, Stepping stepping) {
+  check_petsc(TSRegister(type, create_leaping_type));
+  check_petsc(TSSetType(stepper, type));
+  check_petsc(TSSetApplicationContext(stepper, &leap));
+  finish_set_up(stepper, stepping);
 }
 
 std::string solver_options() {

@@ -15,6 +15,10 @@ namespace tartini::parallel {
 /// options.
 void set_up_stepper(TS stepper, System& system, Stepping stepping, bool is_high_order);
 
+/// Makes a TS whose step is whatever `leap` then holds: one window, or one leg in closed form. The
+/// function must outlive it.
+void set_up_leaps(TS stepper, std::function<void()>& leap, const char* type, Stepping stepping);
+
 /// Those of PETSc's options that can change a number, sorted, from the command line, the
 /// environment and files alike. For example "-ts_rk_type 3 -ts_type rk".
 std::string solver_options();

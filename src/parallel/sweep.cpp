@@ -62,10 +62,7 @@ Sweep::Sweep(coupling::Workspace& workspace, const std::deque<coupling::Parent>&
     }
     families_.back().members.push_back({state, {*sources, monomials_.back(), programs_}, terms});
   }
-  const bool is_static = std::ranges::all_of(slice.history().segments, [&](const auto& segment) {
-    return segment.phase != slice.phase() || segment.is_static();
-  });
-  for (int k = 0; k < (is_static ? 1 : coupling::instants); ++k) {
+  for (int k = 0; k < (slice.is_static() ? 1 : coupling::instants); ++k) {
     Instant& instant = *instants_.emplace_back(std::make_unique<Instant>(Instant{slice, {}}));
     for (const Family& family : families_) {
       instant.operators.push_back(linear::Operator::make(instant.slice, family.mode));

@@ -7,24 +7,14 @@
 #include "tartini/parallel/runge_kutta.hpp"
 
 namespace tartini::parallel {
-namespace {
 
 using coupling::Sources;
-
-TARTINI_KERNEL void add_multiple(double weight, const double* values, int length, double* sum) {
-  TARTINI_INDEPENDENT
-  for (int i = 0; i < length; ++i) {
-    sum[i] += weight * values[i];
-  }
-}
-
-}  // namespace
 
 System::System(const Communicator& world, const Plan& plan, const Partition& partition,
                const linear::History& history, linear::Phase phase,
                const linear::Resolution& resolution)
     : world_(world), plan_(&plan), slice_(history, phase, resolution), workspace_(slice_) {
-  const std::vector<int> daughters = choose_columns(partition);
+  const std::vector<int>& daughters = daughters_ = choose_columns(partition);
   forcing_reduction_.emplace(world, plan, partition, daughters, [&](Multipole mode) {
     return linear::ForcingLayout(slice_.layout(mode)).size;
   });
@@ -62,6 +52,12 @@ System::System(const Communicator& world, const Plan& plan, const Partition& par
 }
 
 System::~System() = default;
+
+void System::note_resonance(const Triple& triple) {
+  if (std::ranges::count(resonances_, triple) == 0) {
+    resonances_.push_back(triple);
+  }
+}
 
 const double* System::forcing(const Column& column) const {
   return column.forcing < 0 ? nullptr : forcing_->values() + column.forcing;

@@ -1,101 +1,19 @@
 #include "tartini/plan/partition.hpp"
 
 #include <algorithm>
-#include <bitset>
 #include <map>
 #include <numeric>
 #include <set>
 
-#include "tartini/angular/wigner.hpp"
+#include "plan/costs.hpp"
 
 namespace tartini::plan {
 namespace {
 
-// Microseconds for one step on a moving star, from tools/benchmark. Only their ratios matter.
-namespace cost {
-
-double sources(const Triple& triple) {
-  const int polar_parents =
-      static_cast<int>(triple.hat.polar()) + static_cast<int>(triple.bar.polar());
-  constexpr std::array<double, 3> to_polar{11.6, 26.5, 36};
-  constexpr std::array<double, 3> to_axial{5.1, 10.5, 9.1};
-  return (triple.daughter.polar() ? to_polar : to_axial).at(polar_parents);
-}
-double equations(Multipole mode) { return mode.polar() ? 20 : 9; }
-/// Its equations and its jets.
-double parent(Multipole mode) { return mode.polar() ? 66 : 47; }
-/// Of a parent's jets to one grid.
-double interpolation(Multipole mode) { return mode.polar() ? 20 : 8; }
-/// The background and its monomials on one grid.
-constexpr double grid = 30;
-/// Once the star is gone, a term of a triple and a parent cost this, whatever their parities.
-constexpr double term_in_vacuum = 5.5;
-constexpr double parent_in_vacuum = 20;
-
-}  // namespace cost
-
-/// One triple, and how many pairs of columns it is evaluated for.
-struct Job {
-  Triple triple;
-  int terms = 1;
-};
-
-int grid_of(Multipole mode) { return mode.polar() ? mode.l : mode.l + 1; }
-
-/// The cost of a growing set of jobs on one rank.
-class Load {
- public:
-  Load() = default;
-  explicit Load(linear::Phase phase) : phase_(phase) {}
-
-  /// What the load would be with one more job.
-  [[nodiscard]] double with(const Job& job) const {
-    if (job.terms == 0) {
-      return total_;
-    }
-    const auto& [hat, bar, daughter] = job.triple;
-    const int target = grid_of(daughter);
-    const bool has_star = phase_ != linear::Phase::vacuum;
-    const bool has_grids = phase_ == linear::Phase::whole;  // an excised star has only one
-    double total = total_ + (has_grids && !grids_[target] ? cost::grid : 0) +
-                   (has_star ? job.terms * cost::sources(job.triple) + cost::equations(daughter)
-                             : job.terms * cost::term_in_vacuum);
-    for (const Multipole parent : hat == bar ? std::vector{hat} : std::vector{hat, bar}) {
-      const auto found = views_.find(parent);
-      if (found == views_.end()) {
-        total += has_star ? cost::parent(parent) : cost::parent_in_vacuum;
-      }
-      if (has_grids && (found == views_.end() || !found->second[target])) {
-        total += cost::interpolation(parent);
-      }
-    }
-    return total;
-  }
-
-  void add(const Job& job) {
-    if (job.terms == 0) {
-      return;
-    }
-    total_ = with(job);
-    const int target = grid_of(job.triple.daughter);
-    grids_.set(target);
-    views_[job.triple.hat].set(target);
-    views_[job.triple.bar].set(target);
-  }
-
-  [[nodiscard]] double total() const { return total_; }
-
- private:
-  using Grids = std::bitset<angular::max_multipole + 2>;
-  linear::Phase phase_ = linear::Phase::whole;
-  double total_ = 0;
-  Grids grids_;
-  std::map<Multipole, Grids> views_;
-};
-
 std::vector<int> z_order(const std::vector<Job>& jobs) {
   std::vector<std::uint32_t> keys;
-  for (const auto& [triple, terms] : jobs) {
+  for (const Job& job : jobs) {
+    const Triple& triple = job.triple;
     std::uint32_t key = 0;
     for (int bit = 7; bit >= 0; --bit) {
       for (const int l : {triple.hat.l, triple.bar.l, grid_of(triple.daughter)}) {
@@ -110,21 +28,33 @@ std::vector<int> z_order(const std::vector<Job>& jobs) {
   return order;
 }
 
+/// Windows step the daughters of one multipole together, so those are neighbours.
+std::vector<int> order_for(Method method, const std::vector<Job>& jobs) {
+  std::vector<int> order = z_order(jobs);
+  if (method != Method::runge_kutta) {
+    std::ranges::stable_sort(order, {}, [&](int job) {
+      return std::pair{grid_of(jobs[job].triple.daughter), jobs[job].triple.daughter};
+    });
+  }
+  return order;
+}
+
 struct Split {
   std::vector<int> part;
   std::vector<double> cost;
 };
 
 /// Fills one part after another up to a limit. Opens a new part early if one would stay empty.
-Split fill(const std::vector<Job>& jobs, const std::vector<int>& order, double limit, int parts) {
+Split fill(Method method, const std::vector<Job>& jobs, const std::vector<int>& order, double limit,
+           int parts) {
   Split split{std::vector<int>(jobs.size()), {}};
-  Load load;
+  Load load(method);
   for (int k = 0; k < count(order); ++k) {
     const Job& job = jobs[order[k]];
     const bool spread = count(order) - k < parts - count(split.cost);
     if (k > 0 && (load.with(job) > limit || spread)) {
       split.cost.push_back(load.total());
-      load = {};
+      load = Load(method);
     }
     load.add(job);
     split.part[order[k]] = count(split.cost);
@@ -133,14 +63,14 @@ Split fill(const std::vector<Job>& jobs, const std::vector<int>& order, double l
   return split;
 }
 
-Split balance(const std::vector<Job>& jobs, int parts) {
-  const std::vector<int> order = z_order(jobs);
-  Split best = fill(jobs, order, infinity, 1);
+Split balance(Method method, const std::vector<Job>& jobs, int parts) {
+  const std::vector<int> order = order_for(method, jobs);
+  Split best = fill(method, jobs, order, infinity, 1);
   double upper = best.cost.front();
   double lower = upper / parts;
   while (upper > 1.002 * lower) {
     const double limit = std::sqrt(lower * upper);
-    Split trial = fill(jobs, order, limit, parts);
+    Split trial = fill(method, jobs, order, limit, parts);
     if (count(trial.cost) <= parts) {
       best = std::move(trial);
       upper = limit;
@@ -148,37 +78,116 @@ Split balance(const std::vector<Job>& jobs, int parts) {
       lower = limit;
     }
   }
-  best.cost.resize(parts);
   return best;
 }
 
-/// Many ranks add to one daughter of a run. It goes to the one of them that has least to evolve,
-/// or to another rank if even that one has its share.
-void spread_daughters(const Plan& plan, Partition& partition) {
-  std::map<int, std::set<int>> adders;  // by column
+/// The ranks whose triples need each parent, or add to each daughter.
+std::vector<std::set<int>> users(const Plan& plan, const Partition& partition) {
+  std::vector<std::set<int>> ranks(plan.columns.size());
   for (int k = 0; k < count(plan.couplings); ++k) {
     for (const Plan::ColumnPair& term : plan.couplings[k].terms) {
+      ranks[term.hat].insert(partition.coupling_rank[k]);
+      ranks[term.bar].insert(partition.coupling_rank[k]);
       for (const Plan::Target& target : term.targets) {
-        adders[target.column].insert(partition.coupling_rank[k]);
+        ranks[target.column].insert(partition.coupling_rank[k]);
       }
     }
   }
-  // Those with the fewest choices come first.
-  std::vector<std::pair<int, std::set<int>>> daughters(adders.begin(), adders.end());
-  std::ranges::stable_sort(daughters, {}, [](const auto& one) { return one.second.size(); });
+  return ranks;
+}
+
+/// Columns of one multipole that go to one rank.
+struct Lot {
+  std::vector<int> columns;
+  std::set<int> users;
+  double cost;
+};
+
+/// Gives each lot to the one of its users that has least of them so far. It goes to another rank if
+/// it has none, or if `may_leave` and even that one would have more than its share.
+void spread(std::vector<Lot> lots, bool may_leave, Partition& partition) {
+  std::ranges::stable_sort(lots, {}, [](const Lot& lot) {
+    return std::pair{-lot.cost, lot.users.size()};
+  });
   double share = 0;
-  for (const auto& [column, ranks] : daughters) {
-    share += cost::equations(plan.columns[column].mode) / partition.ranks;
+  for (const Lot& lot : lots) {
+    share += lot.cost / partition.ranks;
   }
   std::vector<double> load(partition.ranks);
-  for (const auto& [column, ranks] : daughters) {
-    int owner = std::ranges::min(ranks, {}, [&](int rank) { return load[rank]; });
-    if (load[owner] >= share) {
+  for (const auto& [columns, ranks, cost] : lots) {
+    int owner =
+        ranks.empty() ? -1 : std::ranges::min(ranks, {}, [&](int rank) { return load[rank]; });
+    if (owner < 0 || (may_leave && load[owner] + cost > share)) {
       owner = static_cast<int>(std::ranges::min_element(load) - load.begin());
     }
-    partition.column_rank[column] = owner;
-    load[owner] += cost::equations(plan.columns[column].mode);
+    for (const int column : columns) {
+      partition.column_rank[column] = owner;
+    }
+    load[owner] += cost;
   }
+}
+
+/// A window steps the parents before, and the daughters of a run after all the sources, so each of
+/// the three is balanced on its own.
+void place_columns(const Plan& plan, Partition& partition) {
+  const std::vector<std::set<int>> ranks = users(plan, partition);
+  const std::set<Multipole> bundled =
+      plan.method == Method::runge_kutta ? std::set<Multipole>{} : bundled_multipoles(plan);
+  std::vector<Lot> parents;
+  std::vector<Lot> daughters;
+  std::map<Multipole, int> latest;  // lot of daughters
+  for (int column = 0; column < count(plan.columns); ++column) {
+    const Multipole mode = plan.columns[column].mode;
+    Load alone(plan.method);
+    if (plan.columns[column].parent >= 0) {
+      alone.add_parent(mode);
+      parents.push_back({{column}, ranks[column], alone.total()});
+    } else if (plan.is_survey) {
+      partition.column_rank[column] = *ranks[column].begin();
+    } else {
+      if (!bundled.contains(mode) || !latest.contains(mode) ||
+          count(daughters[latest[mode]].columns) == lanes) {
+        alone.add_daughters(mode, 1);
+        latest[mode] = count(daughters);
+        daughters.push_back({{}, {}, alone.total()});
+      }
+      daughters[latest[mode]].columns.push_back(column);
+      daughters[latest[mode]].users.insert(ranks[column].begin(), ranks[column].end());
+    }
+  }
+  double copies = 0;
+  for (const Lot& parent : parents) {
+    copies += std::max(1, count(parent.users));
+  }
+  partition.parent_copies = copies / count(parents);
+  spread(std::move(parents), false, partition);
+  spread(std::move(daughters), true, partition);
+}
+
+/// `with_waiting` counts that no rank begins the sources of a window before the last has stepped
+/// its parents.
+std::vector<double> loads(const Plan& plan, const Partition& partition, linear::Phase phase,
+                          bool with_waiting = false) {
+  std::vector all(partition.ranks, Load(plan.method, phase));
+  for (int k = 0; k < count(plan.couplings); ++k) {
+    all[partition.coupling_rank[k]].add(job_of(plan, plan.couplings[k]));
+  }
+  std::vector parents(partition.ranks, Load(plan.method, phase));
+  const bool waits = with_waiting && plan.method != Method::runge_kutta;
+  for (int column = 0; column < count(plan.columns); ++column) {
+    Load& owner = all[partition.column_rank[column]];
+    if (plan.columns[column].parent >= 0) {
+      (waits ? parents[partition.column_rank[column]] : owner)
+          .add_parent(plan.columns[column].mode);
+    } else if (!plan.is_survey && plan.method != Method::runge_kutta) {
+      owner.add_daughters(plan.columns[column].mode, 1);
+    }
+  }
+  std::vector<double> totals;
+  const double wait = std::ranges::max_element(parents, {}, &Load::total)->total();
+  std::ranges::transform(all, std::back_inserter(totals),
+                         [&](const Load& load) { return load.total() + wait; });
+  return totals;
 }
 
 }  // namespace
@@ -198,53 +207,18 @@ double Partition::imbalance() const {
 Partition partition(const Plan& plan, int ranks) {
   std::vector<Job> jobs;
   for (const Plan::Coupling& coupling : plan.couplings) {
-    jobs.push_back({coupling.triple, count(coupling.terms)});
+    jobs.push_back(job_of(plan, coupling));
   }
-  auto [coupling_rank, costs] = balance(jobs, ranks);
-  Partition result{ranks, coupling_rank, std::vector<int>(plan.columns.size(), -1), costs};
-
-  if (!plan.is_survey) {
-    spread_daughters(plan, result);
-  }
-  std::set<std::pair<int, int>> copies;
-  const auto claim = [&](int column, int rank) {
-    if (result.column_rank[column] < 0) {
-      result.column_rank[column] = rank;
-    }
-  };
-  for (int k = 0; k < count(plan.couplings); ++k) {
-    const int rank = coupling_rank[k];
-    for (const Plan::ColumnPair& term : plan.couplings[k].terms) {
-      for (const int parent : {term.hat, term.bar}) {
-        claim(parent, rank);
-        copies.emplace(parent, rank);
-      }
-      for (const Plan::Target& target : term.targets) {
-        claim(target.column, rank);
-      }
-    }
-  }
-  int parents = 0;
-  for (; parents < count(plan.columns) && plan.columns[parents].parent >= 0; ++parents) {
-    if (result.column_rank[parents] < 0) {  // it couples to nothing
-      const auto idlest = std::ranges::min_element(result.cost);
-      *idlest += cost::equations(plan.columns[parents].mode);
-      claim(parents, static_cast<int>(idlest - result.cost.begin()));
-      copies.emplace(parents, result.column_rank[parents]);
-    }
-  }
-  result.parent_copies = static_cast<double>(copies.size()) / parents;
+  Partition result{ranks, balance(plan.method, jobs, ranks).part,
+                   std::vector<int>(plan.columns.size())};
+  place_columns(plan, result);
+  result.cost = loads(plan, result, linear::Phase::whole, true);
   return result;
 }
 
 double step_cost(const Plan& plan, const Partition& partition, int rank, linear::Phase phase) {
-  Load load(phase);
-  for (int k = 0; k < count(plan.couplings); ++k) {
-    if (partition.coupling_rank[k] == rank) {
-      load.add({plan.couplings[k].triple, count(plan.couplings[k].terms)});
-    }
-  }
-  return load.total() > 0 ? load.total() : partition.cost[rank];  // of parents alone
+  const double cost = loads(plan, partition, phase)[rank];
+  return cost > 0 ? cost : loads(plan, partition, linear::Phase::whole)[rank];  // of parents alone
 }
 
 std::vector<int> split_into_shards(std::span<const Triple> triples, int shards) {

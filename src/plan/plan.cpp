@@ -270,6 +270,19 @@ bool Plan::starts_at_rest(const linear::History& history) const {
          });
 }
 
+std::set<Multipole> bundled_multipoles(const Plan& plan) {
+  constexpr int fewest_in_a_run = 3;  // a bundle costs about as much as so many single columns
+  std::map<Multipole, int> daughters;
+  std::set<Multipole> bundled;
+  for (const Plan::Column& column : plan.columns) {
+    if (column.parent < 0 && column.mode.radiates() &&
+        (plan.is_survey || ++daughters[column.mode] >= fewest_in_a_run)) {
+      bundled.insert(column.mode);
+    }
+  }
+  return bundled;
+}
+
 Plan plan_run(const std::vector<Excitation>& excitations, bool second_order, bool non_radiative) {
   Plan plan;
   add_parents(plan, excitations);

@@ -14,6 +14,8 @@ constexpr double grid_share = 0.3;
 constexpr double other_share = 0.1;
 /// Where the error falls like a power, the run's has been up to 3 times the prediction.
 constexpr double slow_grid_share = 0.15;
+/// A prediction for the most nodes, far beyond the pilots, has been that much too low again.
+constexpr double far_scatter = 3;
 /// A shorter step than this fraction of the usual one is not worth its cost.
 constexpr double least_step_factor = 0.25;
 /// Beyond so many nodes the sources' third derivatives make rounding compete with a slowly falling
@@ -315,7 +317,8 @@ class Refiner {
           note_obstacle(
               accuracy, stalls ? Obstacle::rounding : direction.name,
               estimate(direction, thing, stalls ? resigned(direction, thing) : direction.most) /
-                  share(direction));
+                  share(direction) *
+                  (stalls || direction.ladder.is_exponential() ? 1 : far_scatter));
         }
       }
       accuracy.expected = std::max(accuracy.expected, sum);
@@ -367,7 +370,8 @@ class Refiner {
   /// Whether the classical steps would have to be so short that Verner's are cheaper. The error of
   /// a kink is larger than that of either.
   bool needs_high_order() {
-    return task_.order_in_time == 4 && !task_.smoothness.has_kink && step_error_ > 0 &&
+    return task_.has_high_order && task_.order_in_time == 4 && !task_.smoothness.has_kink &&
+           step_error_ > 0 &&
            step_error(task_.guess) > std::pow(high_order_cost, 4) * other_share * task_.tolerance;
   }
 

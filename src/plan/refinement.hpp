@@ -39,6 +39,7 @@ struct Refinement {
   double work_ratio = 1;
   /// That of a pilot; see Excerpt::work.
   double pilot_work = 1;
+  bool has_high_order = true;  ///< whether Verner's steps could take the place of the run's
 };
 
 struct Refined {

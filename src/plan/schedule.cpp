@@ -1,12 +1,9 @@
 #include "tartini/plan/schedule.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <set>
 
+#include "plan/stiffness.hpp"
 #include "tartini/plan/accuracy.hpp"
-#include "tartini/support/error.hpp"
 
 namespace tartini::plan {
 namespace {
@@ -15,45 +12,8 @@ using background::Segment;
 
 /// The radius of the half disc in which the classical Runge-Kutta method is stable.
 constexpr double stability_radius = 2.6;
-/// A signal is answered within this many steps.
-constexpr int longest_leg = 100;
-/// So many legs take most of a gigabyte on every rank.
-constexpr double most_legs = 2e7;
-
-void require_few_enough(double legs) {
-  if (!(legs < most_legs)) {
-    throw InputError(fmt::format(
-        "the run would need more than {:.0e} samples or {:.0e} steps; lower time.end, or raise "
-        "time.output_every or numerics.step",
-        most_legs, most_legs * longest_leg));
-  }
-}
-
-/// The fastest waves of a multipole l have about l periods in the time that light takes to circle
-/// the star, or the hole that it may become, at this radius. A hole's is that of its light ring as
-/// seen from afar, sqrt(27) M, rounded down.
-double smallest_orbit(const linear::History& history) {
-  const double radius = history.globals(history.segments.front().phase, 0).radius;
-  return std::max(history.is_static() ? radius : 0, 5 * history.mass);
-}
-
-/// The eigenvalues do not show this limit. With longer steps the method stays stable, but it turns
-/// any kink in the exterior into an error at the node at null infinity, where waves leave fastest.
-double stiffness_at_infinity(const linear::Exterior& exterior,
-                             const linear::Resolution& resolution) {
-  const double speed = exterior[linear::Exterior::lapse][0] * exterior.radius() /
-                       exterior[linear::Exterior::width][0];
-  // The nodes there are about 1/N^2 apart. The factor is empirical: it keeps that error from
-  // showing.
-  constexpr double of_closest_nodes = 0.55;
-  return of_closest_nodes * speed * resolution.stretch * square(resolution.exterior);
-}
-
-/// Once the star has been gone for this many masses its kinks have left, and that limit relaxes.
-constexpr double kink_lifetime = 15;
+/// Once the kinks have left, the limit of Stiffness::at_infinity relaxes by this factor.
 constexpr double relaxation = 4;
-/// A star falls fast once its radius is below this fraction of the first.
-constexpr double fallen = 0.95;
 
 /// On a static background Verner's method is the cheaper from this tolerance down.
 constexpr double high_order_tolerance = 1e-9;
@@ -85,34 +45,7 @@ struct StepLimits {
 std::vector<StepLimits> stable_steps(const linear::History& history, const Plan& plan,
                                      const linear::Resolution& resolution) {
   std::vector<StepLimits> steps;
-  std::optional<linear::Slice> slice;
-  std::vector<std::unique_ptr<linear::Operator>> operators;
-  for (const Segment& segment : history.segments) {
-    if (!slice || slice->phase() != segment.phase) {
-      slice.emplace(history, segment.phase, resolution);
-      operators.clear();
-      for (const int l : std::set{2, plan.reach}) {  // the stiffest is one of these
-        operators.push_back(linear::Operator::make(*slice, {l, angular::Parity::axial}));
-        if (plan.may_be_polar) {
-          operators.push_back(linear::Operator::make(*slice, {l, angular::Parity::polar}));
-        }
-      }
-      for (const Multipole mode : plan.non_radiative) {
-        if (mode.polar()) {  // a rotation has no waves
-          operators.push_back(linear::Operator::make(*slice, mode));
-        }
-      }
-    }
-    double radius = 0;
-    double stiffness = 0;
-    const double length = segment.is_static() ? 0 : segment.end - segment.begin;
-    for (const double fraction : {0.001, 0.5, 0.999}) {
-      slice->set_time(segment.begin + fraction * length);
-      stiffness = std::max(stiffness, stiffness_at_infinity(slice->exterior(), resolution));
-      for (const auto& equations : operators) {
-        radius = std::max(radius, spectral_radius(*equations));
-      }
-    }
+  for (const auto [radius, stiffness, lens] : stiffnesses(history, plan, resolution)) {
     steps.push_back({stability_radius / std::max(radius, stiffness),
                      stability_radius / std::max(radius, stiffness / relaxation)});
   }
@@ -128,14 +61,8 @@ int Sampling::last(double end) const {
 }
 
 double accurate_step(const linear::History& history, const Plan& plan, double tolerance) {
-  // The fastest of the ringdown, with a fifth to spare, a daughter of two eigenmodes, and a pulse.
-  double frequency = 1.2 * plan.reach / smallest_orbit(history);
-  for (const Plan::Parent& parent : plan.parents) {
-    frequency = std::max({frequency, 2 * std::abs(parent.shape.omega),
-                          parent.shape.width > 0 ? 2 / parent.shape.width : 0});
-  }
   // The phase error of a radian is (frequency step)^4 / 120, and a ringdown lasts some 30 radians.
-  return std::pow(0.5 * tolerance, 0.25) / frequency;
+  return std::pow(0.5 * tolerance, 0.25) / highest_frequency(history, plan);
 }
 
 double faintness(int reach) { return std::pow(10, -0.65 * std::max(0, reach - 4)); }
@@ -163,6 +90,10 @@ Sampling choose_sampling(const linear::History& history, const Plan& plan, doubl
   // A quadrupole gets some sixty samples in a period, or thirty in a survey, whose samples fill the
   // disk. The highest multipole gets four, and a pulse five in its width.
   double widest = smallest_orbit(history) * std::min(plan.is_survey ? 0.1 : 0.05, 1.5 / plan.reach);
+  if (plan.method == Method::closed_form && driven_frequency(plan) > 0) {
+    // All the frequencies are known, and the highest gets twelve samples in a period.
+    widest = std::max(widest, 0.52 / driven_frequency(plan));
+  }
   bool radiates_early = false;
   for (const Plan::Parent& parent : plan.parents) {
     if (parent.shape.kind == linear::Shape::Kind::wave) {
@@ -180,20 +111,6 @@ Sampling choose_sampling(const linear::History& history, const Plan& plan, doubl
   return sampling;
 }
 
-double spectral_radius(linear::Operator& equations) {
-  // A power iteration. The mean growth of many steps is taken, since the largest eigenvalues are
-  // complex pairs, which make that of one step swing.
-  constexpr int settling = 30;
-  constexpr int measured = 30;
-  Vector state = Array::LinSpaced(equations.layout().size(), 0, 1e3).square().sin();
-  double growth = 0;
-  for (int k = 0; k < settling + measured; ++k) {
-    state = equations.rate(state.normalized());
-    growth += k < settling ? 0 : std::log(state.norm());
-  }
-  return std::exp(growth / measured);
-}
-
 std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
                                std::span<const linear::Resolution> resolutions,
                                const StepControl& control, const Sampling& sampling, double end) {
@@ -209,12 +126,11 @@ std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
                              : history.is_static()
                                  ? 0
                                  : final_stretch.begin + kink_lifetime * history.mass;
-  const double first_radius = history.globals(history.segments.front().phase, 0).radius;
   std::vector<Leg> legs;
   const auto add = [&](linear::Phase phase, double begin, double finish, bool ends_at_sample) {
-    const bool falls_fast = history.globals(phase, finish).radius < fallen * first_radius;
     const double courant =
-        control.courant * (falls_fast ? control.in_collapse : control.before_collapse);
+        control.courant *
+        (falls_fast(history, phase, finish) ? control.in_collapse : control.before_collapse);
     std::array<double, 2> steps{};
     for (int k = 0; k < count(stable); ++k) {
       double limit = infinity;

@@ -75,7 +75,8 @@ double dominant_frequency(const ComplexVector& news, double spacing) {
   ComplexVector padded = ComplexVector::Zero(n);
   padded.head(news.size()) = news;
   ComplexVector spectrum(n);
-  Eigen::FFT<double>().fwd(spectrum.data(), padded.data(), n);
+  thread_local Eigen::FFT<double> transform;  // which keeps its factors
+  transform.fwd(spectrum.data(), padded.data(), n);
   const Array power = spectrum.array().abs2();
   int peak = 0;
   power.maxCoeff(&peak);

@@ -18,18 +18,21 @@ FALLING = polytrope(8e-3, **along_mode(-9e-5))
 MODES = [rotation(0.1), mode("P", 2, 0, **eigenmode("f"))]
 
 
+@pytest.mark.parametrize("stepping", ["windows", "runge_kutta"])
 @pytest.mark.parametrize(
     ("star", "content", "tolerance", "ends"),
     [
         (FALLING, MODES, 1e-3, [5, 76, 100]),
         (FALLING, {"l_max": 2, "shape": "eigenmode", "names": ["f"]}, 1e-3, [5, 100]),
-        (polytrope(**along_mode(1e-3)), MODES[:1], 1e-8, [5, 30]),  # by Verner's method
+        (polytrope(**along_mode(1e-3)), MODES[:1], 1e-8, [5, 30]),  # by steps of high order
     ],
 )
-def test_a_run_from_equilibrium_resumes_exactly(work, star, content, tolerance, ends):
+def test_a_run_from_equilibrium_resumes_exactly(work, star, content, tolerance, ends, stepping):
     def run(end, *options, **more):
         return work.run(
-            from_equilibrium(star, content, end, grids(10, 12, tolerance=tolerance)),
+            from_equilibrium(
+                star, content, end, grids(10, 12, tolerance=tolerance, stepping=stepping)
+            ),
             *options,
             **more,
         )
@@ -37,7 +40,9 @@ def test_a_run_from_equilibrium_resumes_exactly(work, star, content, tolerance, 
     for end in ends:
         resumed = run(end, "--resume", folder="out")
     assert "resuming from" in resumed.process.stderr
-    assert resumed.summary["numerics"]["order_in_time"] == (4 if tolerance > 1e-6 else 7)
+    assert resumed.summary["numerics"]["order_in_time"] == (
+        4 if tolerance > 1e-6 else 5 if stepping == "windows" else 7
+    )
     assert_identical(resumed, run(ends[-1]))
 
 

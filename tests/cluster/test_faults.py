@@ -35,6 +35,15 @@ def test_a_failure_of_mpi_ends_the_job(work, name, number, rank):
     assert not (work.path / "out/summary.json").exists()
 
 
+def test_the_root_builds_the_rows_of_a_rank_that_cannot_read_the_samples(work):
+    file = work.write(problem(dust(), {"l_max": 3}, 2, grids(10, 12)))
+    blind = fault("pread", file="samples.bin", rank=1)
+    code, message = call(work, blind, "run", file, "-o", "out", ranks=2)
+    assert code == 0, message
+    assert "fault: pread" in message
+    assert_identical(Output(work.path / "out"), work.run(file))
+
+
 CHANGES = {
     "extend": ("--resume", "--set", "time.end=3"),
     "overwrite": ("--overwrite", "--set", "eos.K=101"),

@@ -11,7 +11,7 @@ from support.program import Output, assert_identical
 
 RUN = problem(STATIC, [mode("A", 2, 1)], 3, grids(10, 12))
 SURVEY = problem(STATIC, {"l_max": 2}, 3, grids(10, 12))
-LATER = ("--set", "time.end=6")
+LATER = ("--set", "time.end=12")
 STOP = ("--walltime", "00:00:00.01")
 
 

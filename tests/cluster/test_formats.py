@@ -21,7 +21,9 @@ def test_a_stored_run_opens_and_resumes(work, version):
     assert "resuming from" in resumed.process.stderr
     past = {key: strain[: len(stored.time)] for key, strain in resumed.modes(2).items()}
     assert difference(past, dict(stored.waveform.orders[2])) < 1e-13
-    afresh = work.run(stored.input, "--set", "time.end=6")
+    stepping = resumed.summary["numerics"]["stepping"]  # a run goes on as it began
+    assert (stepping == "runge_kutta") == (int(version.name) < 5)
+    afresh = work.run(stored.input, "--set", "time.end=6", f"--set=numerics.stepping={stepping}")
     assert difference(resumed.modes(2), afresh.modes(2)) < 1e-6
     if 2 in stored.charges:
         mass = "charges/order2/mass"

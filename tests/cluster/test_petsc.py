@@ -50,6 +50,15 @@ def test_the_views_show_the_steps_that_were_taken(work):
     assert logged == steps - early.summary["numerics"]["steps"]
 
 
+def test_the_views_show_each_window_with_its_steps(work):
+    run = work.run(RUN, "-ts_monitor", "-ts_view")
+    monitored = list(map(int, re.findall(r"^(\d+) TS dt", run.process.stdout, re.MULTILINE)))
+    assert monitored == sorted(set(monitored))
+    assert monitored[-1] == run.summary["numerics"]["steps"]
+    assert set(re.findall(r"TS Object.*\n +type: (\w+)", run.process.stdout)) == {"windows"}
+    assert_identical(run, work.run(RUN))
+
+
 def test_the_forcing_is_a_distributed_vector(work):
     file = work.write(problem(dust(), [mode("A", 2, 2), mode("P", 2, 1)], 0.5, grids(10, 12)))
 
@@ -70,6 +79,6 @@ def test_steps_of_high_order_are_those_of_verner(work):
     ringing = problem(
         STATIC, [mode("P", 2, 2, **eigenmode("f"))], 1, grids(10, 12, tolerance=1e-10)
     )
-    run = work.run(ringing, "-ts_view")
+    run = work.run(ringing, "--set=numerics.stepping=runge_kutta", "-ts_view")
     assert run.summary["numerics"]["order_in_time"] == 7
     assert "RK type 7vr" in run.process.stdout

@@ -29,6 +29,15 @@ def test_a_survey_is_the_same_bit_for_bit(work):
     assert_identical(work.run(survey, ranks=3), work.run(survey))
 
 
+def test_the_ranks_share_the_pilots_and_the_rows_of_a_survey(work):
+    keys = {"l_min": 1, "l_max": 3, "daughter_l_min": 0, "parities": ["polar"]}
+    survey = problem(STATIC, keys, 20, {"tolerance": 3e-2})
+    alone, shared = work.run(survey), work.run(survey, ranks=3)
+    assert shared.summary["numerics"]["pilot_runs"] > 0
+    assert_identical(shared, alone)
+    assert shared.table() == alone.table()
+
+
 def test_a_run_repeats_bit_for_bit(work):
     assert_identical(*(work.run(PROBLEMS["shared daughters"], ranks=4) for _ in range(2)))
 

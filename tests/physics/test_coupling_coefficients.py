@@ -16,7 +16,7 @@ from support.problems import (
     polytrope,
     problem,
 )
-from support.program import DATA, Workspace
+from support.program import DATA, WINDOWS, Workspace
 
 UNTIDY = polytrope(1.1e-3, eos={"gamma": 1.87, "K": 45.0})
 SPIN = ("A", 1, "rotation")
@@ -167,6 +167,7 @@ def test_ratios_are_those_of_an_evolution(work, background, hat, bar, l, numeric
     run = work.run(
         problem(background, modes, end, {"tolerance": 1e-8, **numerics}, every=end / 48),
         "--set=second_order.non_radiative=false",
+        *([] if numerics.keys() & {"step", "courant"} else [WINDOWS]),
     )
     sum_, difference = (table.row(hat, bar, l, mirror) for mirror in (False, True))
     first = (sum_["omega"].real + difference["omega"].real) / 2
@@ -285,6 +286,7 @@ class TestResonance:
         run = work.run(
             problem(self.STAR, modes, 40, grids(36, 32), every=4),
             "--set=second_order.non_radiative=false",
+            WINDOWS,
         )
 
         def amplitude(l, name, strain):

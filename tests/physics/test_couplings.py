@@ -18,14 +18,14 @@ from support.problems import (
     pulse,
     rotation,
 )
-from support.program import difference
+from support.program import WINDOWS, difference
 
 LONG = pytest.mark.long
 FAST_COLLAPSE = polytrope(8e-3, radial_velocity=-0.02)
 
 
 def f_mode_ratio(work, star, end, every=0.5):
-    run = work.run(problem(star, [mode("P", 2, 2, **eigenmode("f"))], end, every=every))
+    run = work.run(problem(star, [mode("P", 2, 2, **eigenmode("f"))], end, every=every), WINDOWS)
     assert run.summary["initial_data"][0].startswith("driven")
     return run.summary["mass"] * run.h(2, 4, 4) / run.h(1, 2, 2) ** 2
 
@@ -170,7 +170,7 @@ def test_a_rough_surface_converges(work):
     soft = polytrope(1e-3, {"K": 10.0, "gamma": 5 / 3})
     content = [mode("P", 2, 2, **eigenmode("f"))]
     coarse, medium, fine = (
-        work.run(problem(soft, content, 10, grids(n, 36))).h(2, 4, 4) for n in (12, 24, 48)
+        work.run(problem(soft, content, 10, grids(n, 36)), WINDOWS).h(2, 4, 4) for n in (12, 24, 48)
     )
     assert difference(medium, fine) < min(1e-5, difference(coarse, fine) / 4)
 

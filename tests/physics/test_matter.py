@@ -15,7 +15,7 @@ from support.problems import (
     polytrope,
     problem,
 )
-from support.program import TOP, difference
+from support.program import TOP, WINDOWS, difference
 from support.tables import G_CM3, LIGHT, lines, polytrope_rows, write_table
 
 SLY = {"star": {"model": "tov", "mass": 1.4}, "eos": {"type": "piecewise", "name": "SLy"}}
@@ -177,7 +177,9 @@ def test_the_f_mode_of_sly_and_its_coupling_agree_with_twice_the_nodes(work):
 def test_sly_is_stable_for_a_hundred_periods(work):
     omega = modes_of(work, SLY)["f"]
     end = 200 * np.pi / omega.real
-    run = work.run(problem(SLY, F_MODE, end, {"tolerance": 1e-4}, second_order=False, every=8))
+    run = work.run(
+        problem(SLY, F_MODE, end, {"tolerance": 1e-4}, second_order=False, every=8), WINDOWS
+    )
     assert (
         difference(abs(run.h(1, 2, 2)), abs(run.h(1, 2, 2)[0]) * np.exp(omega.imag * run.u)) < 1e-3
     )

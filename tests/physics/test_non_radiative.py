@@ -19,7 +19,7 @@ from support.problems import (
     pulse,
     rotation,
 )
-from support.program import Output, difference
+from support.program import WINDOWS, Output, difference
 
 Y00 = 1 / np.sqrt(4 * np.pi)
 FIELDS = ("g_tt", "g_xx", "g_thth", "rho", "p", "u_t")
@@ -65,7 +65,8 @@ def lost(charge):
 def test_the_charges_lose_what_the_first_order_radiates(work, star, modes, nodes):
     """The star's own mass and spin follow its interior, and `junction` compares the two."""
     end = 80 if star["star"]["model"] == "dust" else 20
-    summary = work.run(problem(star, modes, end, grids(*nodes), every=0.1)).summary
+    evolved = [] if star["star"]["model"] == "dust" else [WINDOWS]
+    summary = work.run(problem(star, modes, end, grids(*nodes), every=0.1), *evolved).summary
     charges = summary["charges"]["order2"]
     radiated = {
         "mass": summary["energy"]["order1"],

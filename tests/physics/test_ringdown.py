@@ -10,7 +10,7 @@ from sympy.physics.wigner import wigner_3j
 
 from support.analysis import amplitudes, harmonic, tones
 from support.problems import BLACK_HOLE, eigenmode, hole_frequency, mode, problem, pulse, rotation
-from support.program import DATA
+from support.program import DATA, WINDOWS
 
 UNCHECKED = {"estimate_error": False}
 
@@ -108,7 +108,7 @@ def test_memory_follows_from_the_flux(work):
 def test_rotation_splits_and_mixes_the_modes_as_in_kerr(work, parity, l, m, n):
     spin = 1e-3
     modes = [rotation(spin), mode(parity, l, m, **eigenmode(f"n{n}"))]
-    run = work.run(problem(BLACK_HOLE, modes, 12, UNCHECKED))
+    run = work.run(problem(BLACK_HOLE, modes, 12, UNCHECKED), WINDOWS)
     table = np.loadtxt(DATA / "kerr_slow_spin.csv", delimiter=",", skiprows=1)
     slope = complex(*table[(table[:, 0] == l) & (table[:, 1] == n)][0, 2:4])
     drift = np.polyfit(run.u, run.h(2, l, m) / run.h(1, l, m), 1)[0]

@@ -17,7 +17,7 @@ from support.problems import (
     polytrope,
     problem,
 )
-from support.program import difference
+from support.program import WINDOWS, difference
 
 MODES = {
     name: frequency(entry["omega"]) for name, entry in REFERENCE["standard"]["polar"]["l=2"].items()
@@ -38,7 +38,7 @@ def test_a_fluid_disturbance_rings_the_f_mode(work):
 @pytest.mark.parametrize(("parity", "name"), [("P", "f"), ("P", "p1"), ("P", "w1"), ("A", "w1")])
 def test_an_eigenmode_stays_one(work, parity, name):
     content = mode(parity, 2, 2, 1e-3, **eigenmode(name))
-    run = work.run(problem(STATIC, [content], 20, second_order=False))
+    run = work.run(problem(STATIC, [content], 20, second_order=False), WINDOWS)
     omega = frequency(REFERENCE["standard"][content["parity"]]["l=2"][name]["omega"])
     start = 1e-3 if name == "w1" else run.h(1, 2, 2)[0]
     assert difference(run.h(1, 2, 2), start * np.exp(-1j * omega * run.u)) < 1e-6

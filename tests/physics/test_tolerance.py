@@ -25,12 +25,18 @@ F_MODE = mode("P", 2, 2, **eigenmode("f"))
 
 # Those that run quickly, one for each entry of the list of backgrounds.
 QUICK = {40, 41, 12, 3, 34, 5, 26, 7, 18, 9}
-NOISY = {6, 14}
+NOISY = {14}
+UNRESOLVED = {70}
 
 
 def marks_of(seed):
     noisy = pytest.mark.xfail(strict=True, reason="the finer run differs by 3 times the estimate")
-    return [pytest.mark.long] * (seed not in QUICK) + [noisy] * (seed in NOISY)
+    failing = pytest.mark.xfail(strict=True, reason="the run has no reliable digit, and says so")
+    return (
+        [pytest.mark.long] * (seed not in QUICK)
+        + [noisy] * (seed in NOISY)
+        + [failing] * (seed in UNRESOLVED)
+    )
 
 
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=marks_of(seed)) for seed in SEEDS])

@@ -69,7 +69,16 @@ def test_bad_usage_is_refused(computed, command, option, cure):
 
 
 def test_an_unfinished_run_opens_with_a_warning(computed, command):
-    folder = computed("hole", "--set", "time.end=1e5", "--walltime", "00:00:03", code=75)
+    folder = computed(
+        "hole",
+        "--set",
+        "time.end=1e5",
+        "--set",
+        "numerics.stepping=runge_kutta",
+        "--walltime",
+        "00:00:03",
+        code=75,
+    )
     with pytest.warns(tartini.TartiniWarning, match="unfinished"):
         run = tartini.load_run(folder)
     assert not run.complete

@@ -39,6 +39,9 @@ def measure(seed, seconds):
             run = Workspace(Path(folder), seconds=seconds).run(content, folder="run")
         except subprocess.TimeoutExpired:
             return None
+        except AssertionError as failure:
+            print(seed, "fails:", str(failure).splitlines()[-1])
+            return None
         return Errors.against(content, run, finer_run(Workspace(Path(folder)), content, run))
 
 

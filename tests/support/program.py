@@ -15,6 +15,9 @@ TOP = Path(__file__).parents[2]
 DATA = TOP / "tests/data"
 PROGRAM = Path(os.environ.get("TARTINI_PROGRAM", TOP / "build/tartini"))
 
+# Makes a run evolve modes that it would otherwise give in closed form, or by Runge-Kutta steps.
+WINDOWS = "--set=numerics.stepping=windows"
+
 
 def launcher(ranks):
     return ["mpirun", "-n", str(ranks)] if ranks > 1 else []

@@ -1,7 +1,6 @@
 """Measures Tartini's speed. Each figure is a ratio of times that are taken in this one run."""
 
 import argparse
-import shutil
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +11,8 @@ import numpy as np
 import tartini
 from tartini.arrays import Complexes
 
-from .timing import TOP, Usage, kernels, timed
+from .speed_ups import equilibrium, ranks, release
+from .timing import TOP, Bench, kernels, timed
 
 _DUST = """
 star = {{ model = "dust", mass = 1.0, radius = 4.0 }}
@@ -25,28 +25,8 @@ _SURVEY = TOP / "input/fluid_survey.toml"
 _TIGHT = ("numerics.tolerance=1e-6", "numerics.interior_nodes=58", "numerics.exterior_nodes=64")
 
 
-@dataclass(frozen=True)
-class Bench:
-    """The builds to measure, and a folder for their output."""
-
-    build: Path
-    scalar: Path | None
-    folder: Path
-
-    def run(self, file: Path, *settings: str, ranks: int = 0, stop: bool = False) -> Usage:
-        """A run afresh. With `stop` it ends with a checkpoint after its first few steps."""
-        launcher = ["mpirun", "-n", ranks] if ranks else []
-        options = [f"--set={setting}" for setting in settings]
-        folder = self.folder / "run"
-        shutil.rmtree(folder, ignore_errors=True)
-        command = [self.build / "tartini", "run", file, "-o", folder]
-        return timed(
-            *launcher, *command, *options, stop_on=folder / "samples.bin" if stop else None
-        )
-
-
 def survey(bench: Bench) -> None:
-    """The steps of the l <= 8 survey, against dgemm, the plain path, 2 ranks and more triples."""
+    """A survey's Runge-Kutta steps, against dgemm, the plain path, 2 ranks and more triples."""
     phases = kernels(bench.build, "against_dgemm")
     for name, phase in zip(("whole", "excised", "gone"), phases, strict=True):
         print(
@@ -158,17 +138,19 @@ def finite_differences(bench: Bench) -> None:
 def main() -> None:
     """Runs the chosen benchmarks."""
     known: dict[str, Callable[[Bench], None]] = {
-        f.__name__: f for f in (survey, costs, duration, storage, finite_differences)
+        f.__name__: f
+        for f in (release, ranks, equilibrium, survey, costs, duration, storage, finite_differences)
     }
     parser = argparse.ArgumentParser(prog="python3 -m benchmark", description=__doc__)
     parser.add_argument("--only", action="append", choices=list(known))
     parser.add_argument("--build", type=Path, default=TOP / "build", help="made by tools/test")
     parser.add_argument("--scalar", type=Path, help="another, with -DTARTINI_SCALAR=ON")
+    parser.add_argument("--released", type=Path, help="that of an earlier release")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         for name in options.only or known:
             print(f"\n{known[name].__doc__}", flush=True)
-            known[name](Bench(options.build, options.scalar, Path(folder)))
+            known[name](Bench(options.build, options.scalar, Path(folder), options.released))
 
 
 if __name__ == "__main__":

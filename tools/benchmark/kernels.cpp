@@ -1,4 +1,4 @@
-// Times the steps of a survey of a collapsing star at tolerance 1e-6, and their parts.
+// Times the Runge-Kutta steps of a survey of a collapsing star at tolerance 1e-6, and their parts.
 
 #include <benchmark/benchmark.h>
 
@@ -182,7 +182,7 @@ void one_triple_at_a_time(State& state) {
   }
 }
 
-/// The table of costs in src/plan/partition.cpp, in microseconds for a step. The arguments say
+/// The table of costs in src/plan/costs.cpp, in microseconds for a step. The arguments say
 /// whether hat, bar and the daughter are polar.
 void costs(State& state) {
   using coupling::stages;

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import time
@@ -45,6 +46,27 @@ def timed(*words: object, output: Path | None = None, stop_on: Path | None = Non
         raise subprocess.CalledProcessError(process.returncode, process.args)
     processor = usage.ru_utime + usage.ru_stime
     return Usage(time.perf_counter() - start, processor, usage.ru_maxrss * 1024 / 1e6)
+
+
+@dataclass(frozen=True)
+class Bench:
+    """The builds to measure, and a folder for their output."""
+
+    build: Path
+    scalar: Path | None
+    folder: Path
+    released: Path | None = None
+
+    def run(self, file: Path, *settings: str, ranks: int = 0, stop: bool = False) -> Usage:
+        """A run afresh. With `stop` it ends with a checkpoint after its first few steps."""
+        launcher = ["mpirun", "-n", ranks] if ranks else []
+        options = [f"--set={setting}" for setting in settings]
+        folder = self.folder / "run"
+        shutil.rmtree(folder, ignore_errors=True)
+        command = [self.build / "tartini", "run", file, "-o", folder]
+        return timed(
+            *launcher, *command, *options, stop_on=folder / "samples.bin" if stop else None
+        )
 
 
 def kernels(build: Path, pattern: str, ranks: int = 1) -> list[dict[str, Any]]:

@@ -18,6 +18,8 @@ double wall_seconds(const io::Job& job, const plan::Partition& partition);
 
 /// The most that the root should take to build the results, while the other ranks wait.
 double results_seconds(const io::Job& job);
+/// The same when so many ranks share the rows of a survey.
+double results_seconds(const io::Job& job, int ranks);
 
 /// Throws InputError if the job does not fit into the memory that this machine, Slurm, the control
 /// groups and ulimit allow, or into the free space.

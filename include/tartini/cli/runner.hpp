@@ -6,6 +6,8 @@
 
 namespace tartini::cli {
 
+class Gathering;
+
 /// Takes a job through its legs, records its samples, and saves it. All of it is collective.
 class Runner {
  public:
@@ -32,12 +34,14 @@ class Runner {
   /// Records the solution of a stationary job, once for each sample that is still missing.
   void record_solution();
   [[nodiscard]] bool wants_to_stop(double leg_seconds) const;
-  /// Returns false if a stop has cut the leg short. The state is then that of its beginning.
-  bool take_steps(const plan::Leg& leg);
-  void end_leg(const plan::Leg& leg);
+  /// What each level has seen at some samples.
+  using Seen = std::vector<std::vector<parallel::Observation>>;
+  /// Returns nothing if a stop has cut the leg short. The state is then that of its beginning.
+  std::optional<Seen> take_steps(const plan::Leg& leg);
+  void require_finite(double t) const;
   void require_finite(parallel::Evolution& evolution, double t) const;
-  /// Appends the present state to the log, so many times.
-  void record_sample(double t, std::int64_t times = 1);
+  /// Appends so many samples to the log, each so many times.
+  void record(const Seen& seen, int samples, std::int64_t times = 1);
   void save_checkpoint();
   io::Json save_results(bool is_final, const std::string& failure);
   ExitCode stop();
@@ -51,6 +55,7 @@ class Runner {
   const io::Directory* directory_;
   linear::History rougher_history_;  // of the coarser companion
   io::Evolutions evolutions_;
+  std::shared_ptr<const Gathering> gathering_;
   io::Progress progress_;
   double earlier_seconds_ = 0;
   int next_leg_ = 0;
@@ -60,7 +65,6 @@ class Runner {
   bool keeps_results_ = false;
   bool works_in_next_ = false;
   std::optional<io::SampleLog> log_;
-  std::vector<int> gathered_columns_;
   double checkpoint_seconds_ = 0;  // how long the last one took
   double results_seconds_ = 0;
   Stopwatch since_checkpoint_, since_results_;

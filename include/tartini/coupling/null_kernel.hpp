@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "tartini/coupling/table.hpp"
@@ -43,7 +44,7 @@ class NullKernel {
   void prefetch() const;
 
   /// The floating-point operations at one point, if the coefficients are new at every second call.
-  [[nodiscard]] int operations() const { return count(products_) * (3 + degree_); }
+  [[nodiscard]] int operations() const { return count(folded_->products) * (3 + folded_->degree); }
 
  private:
   struct Factors {
@@ -53,13 +54,22 @@ class NullKernel {
   /// The compactness and the three z, in the order of Variable.
   [[nodiscard]] std::array<double, 4> variables(double compactness) const;
 
-  std::array<double, 3> n_{};         // (l - 1)(l + 2) of each mode
-  std::array<int, 4> denominator_{};  // the exponents of `variables`
-  std::vector<int> ends_;             // of the products of each output
-  int degree_ = 0;
-  std::vector<Factors> products_;
-  std::vector<std::int8_t> degrees_;  // of their polynomials, of which degree_ is the highest
-  Rows polynomials_;  // row k holds the coefficient of compactness^k for each product
+  /// All that the table and the triple decide. The kernels of one triple share it, since it takes
+  /// long to find, and each resolution and phase needs it again.
+  struct Folded {
+    std::array<double, 3> n{};         // (l - 1)(l + 2) of each mode
+    std::array<int, 4> denominator{};  // the exponents of `variables`
+    std::vector<int> ends;             // of the products of each output
+    int degree = 0;
+    std::vector<Factors> products;
+    std::vector<std::int8_t> degrees;  // of their polynomials, of which `degree` is the highest
+    Rows polynomials;  // row k holds the coefficient of compactness^k for each product
+
+    Folded() = default;
+    Folded(const Table& table, const Triple& triple, std::span<const std::string_view> outputs);
+  };
+
+  std::shared_ptr<const Folded> folded_ = std::make_shared<const Folded>();
   // The coefficients where they were last needed.
   Coefficients values_;
   double point_ = not_a_number;

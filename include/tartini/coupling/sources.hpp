@@ -91,6 +91,9 @@ class Sources final : public Coupler {
   /// Completes the rates' part of a forcing, whose rows rates_ and wave_ have written.
   void assemble(linear::Slice& slice, const Pieces& pieces, double* forcing) const;
 
+  /// Writes the outputs of strain_ into a forcing.
+  void write_strain(double mass, double weight, std::array<double, 2> far, double* forcing) const;
+
   void build_interior(const Triple& triple);
   /// Writes the rows that only diagnostics and initial data need.
   void write_monitors(const Domain& domain, const Rows& first, const Rows& second, double* scratch,

@@ -10,7 +10,7 @@ namespace tartini::coupling {
 /// Those monomials of a grid that some staged kernels need, at the instants of a step.
 class StagedMonomials {
  public:
-  using Values = Interleaved<instants>;
+  using Values = Interleaved<stages>;
 
   /// Without a star there are none.
   explicit StagedMonomials(const Monomials* monomials) : monomials_(monomials) {}
@@ -54,9 +54,10 @@ class StagedKernel {
   /// What tasks share.
   struct Frame {
     const StagedMonomials::Values* monomials;
-    bool moves;         ///< whether the background does
-    int first, length;  ///< as in PointKernel::evaluate
-    int distance;       ///< between the results of two stages
+    bool moves;              ///< whether the background does
+    int first, length;       ///< as in PointKernel::evaluate
+    int distance;            ///< between the results of two stages
+    bool has_third = false;  ///< as in StepSlices
   };
   /// Neighbours with one program go together, which saves time and changes no bit.
   static void evaluate(std::span<const Task> tasks, const Frame& frame);

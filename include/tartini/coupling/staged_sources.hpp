@@ -15,6 +15,7 @@ class StagedSources {
   struct Setting {
     StepSlices step;
     const StagedMonomials::Values* monomials;  ///< evaluated for that grid and step
+    bool with_strain = false;  ///< whether the terms of the strain and the news are written too
   };
   struct Request {
     const StagedSources* sources;
@@ -39,7 +40,7 @@ class StagedSources {
   const Sources* plain_;
   const Domain* domain_ = nullptr;  // by which the parents know the daughter's grid
   StagedKernel rates_, jumps_, rough_;
-  NullKernel::Coefficients memory_;  // at null infinity
+  NullKernel::Coefficients memory_, strain_;  // at null infinity
 };
 
 }  // namespace tartini::coupling

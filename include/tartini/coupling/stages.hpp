@@ -20,9 +20,18 @@ constexpr int moment_of(int stage) { return instant_of(stage); }
 /// The background at the three instants. Where it is static they are one and the same slice.
 struct StepSlices {
   std::array<linear::Slice*, instants> slices;
+  /// If given, the third stage has this instant of its own. The four may then be any times.
+  linear::Slice* third = nullptr;
 
   [[nodiscard]] bool moves() const { return slices[0] != slices[1]; }
-  [[nodiscard]] linear::Slice& at_stage(int stage) const { return *slices.at(instant_of(stage)); }
+  [[nodiscard]] int distinct() const { return !moves() ? 1 : third != nullptr ? stages : instants; }
+  /// By its number among the distinct ones.
+  [[nodiscard]] linear::Slice& at_instant(int instant) const {
+    return third != nullptr ? at_stage(instant) : *slices.at(instant);
+  }
+  [[nodiscard]] linear::Slice& at_stage(int stage) const {
+    return stage == 2 && third != nullptr ? *third : *slices.at(instant_of(stage));
+  }
 };
 
 /// Rows of which each has several versions, such as one for each stage. They are stored by blocks

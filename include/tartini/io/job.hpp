@@ -49,10 +49,14 @@ struct Job {
   }
   /// How many samples the whole run has.
   [[nodiscard]] int samples() const { return sampling.last(end()) - sampling.first + 1; }
-  /// Whether the background fails before the last of them.
+  /// How many its legs hold. The last window may reach beyond the end.
+  [[nodiscard]] int scheduled_samples() const {
+    return std::accumulate(legs.begin(), legs.end(), 0,
+                           [](int sum, const plan::Leg& leg) { return sum + leg.samples(); });
+  }
+  /// Whether the background fails before the end.
   [[nodiscard]] bool ends_early() const {
-    return history.end() < infinity &&
-           std::ranges::count(legs, true, &plan::Leg::ends_at_sample) < samples();
+    return history.end() < infinity && scheduled_samples() < samples();
   }
   [[nodiscard]] std::int64_t steps() const {
     return std::accumulate(

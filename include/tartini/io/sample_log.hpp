@@ -26,12 +26,15 @@ class SampleLog {
     std::uint32_t checksum = 0;
   };
 
-  /// Opens the log and cuts it back to a mark.
-  SampleLog(const Path& path, int columns, Mark mark);
+  /// Opens the log and cuts it back to a mark. One that is only read must reach the mark.
+  SampleLog(const Path& path, int columns, Mark mark, File::Access access = File::Access::write);
   /// Whether a log begins with what was there at a mark.
   static bool holds(const Path& path, int columns, Mark mark);
 
+  [[nodiscard]] const Path& path() const { return path_; }
+  [[nodiscard]] Mark mark() const { return mark_; }
   [[nodiscard]] int samples() const { return static_cast<int>(mark_.samples); }
+  /// The records of one sample, or of several.
   void append(std::span<const Record> records);
   /// Makes sure that all is on the disk.
   Mark sync();
@@ -48,6 +51,7 @@ class SampleLog {
   [[nodiscard]] Block read(int first_column, int columns) const;
 
  private:
+  Path path_;
   File file_;
   std::int64_t bytes_per_sample_;
   Mark mark_;

@@ -16,6 +16,9 @@ struct SampleRange {
   int stride;        ///< and takes every so many
 
   SampleRange(const Job& job, int made);
+  /// Those of a log. Its last window may have gone beyond the job's end.
+  SampleRange(const Job& job, const SampleLog& log)
+      : SampleRange(job, std::min(log.samples(), job.samples())) {}
   [[nodiscard]] int outputs() const {
     return samples > first_output ? (samples - first_output - 1) / stride + 1 : 0;
   }

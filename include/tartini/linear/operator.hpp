@@ -143,6 +143,8 @@ class Operator {
   }
 
  private:
+  friend class BundleOperator;
+
   /// The speed, at the surface, with which violations of the constraints leave the star. Without it
   /// a mode at the innermost node grows. The value is not critical: a third of it is stable too,
   /// and below the speed of light it does not shorten the step.

@@ -155,6 +155,8 @@ class Slice {
   [[nodiscard]] Phase phase() const { return phase_; }
   [[nodiscard]] const Resolution& resolution() const { return resolution_; }
   [[nodiscard]] bool has_star() const { return phase_ != Phase::vacuum; }
+  /// Whether the background is the same at all times of the phase.
+  [[nodiscard]] bool is_static() const { return history_->segment(phase_, -infinity).is_static(); }
   [[nodiscard]] Layout layout(Multipole mode) const { return {mode, resolution_, has_star()}; }
   [[nodiscard]] const Exterior& exterior() const { return exterior_; }
   /// The rate of advanced time per proper time of the surface.

@@ -38,6 +38,8 @@ class WaveEquation {
   /// given distance, which is the number of nodes, or that number padded.
   MasterValues rate_from_slopes(int distance, const double* state, const double* slopes,
                                 const double* source, double* result);
+  /// r^2 V / f at the nodes, on the current slice.
+  const double* potential();
   /// The speed with which Z leaves the innermost node, per unit of sigma.
   [[nodiscard]] double inflow() const;
 

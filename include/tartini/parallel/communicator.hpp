@@ -99,6 +99,24 @@ class Communicator {
     });
   }
 
+  /// The root does `work`, in which it may give orders to the others, who `help` meanwhile. It then
+  /// calls `dismiss`, which must make them return, even if it has thrown an Error. That is shared.
+  void lead(const std::function<void()>& work, const std::function<void()>& dismiss,
+            const std::function<void()>& help) const {
+    together([&] {
+      if (!is_root()) {
+        return help();
+      }
+      try {
+        work();
+      } catch (const Error&) {
+        dismiss();
+        throw;
+      }
+      dismiss();
+    });
+  }
+
   /// Ends all ranks at once.
   [[noreturn]] void abort(ExitCode code) const;
 

@@ -6,10 +6,12 @@
 #include <memory>
 
 #include "tartini/parallel/system.hpp"
+#include "tartini/plan/schedule.hpp"
 
 namespace tartini::parallel {
 
 class Dissipation;
+class Leaper;
 
 /// Who takes the steps.
 enum class Stepping {
@@ -35,7 +37,19 @@ class Evolution {
   void start();
   /// Sets a saved state. `read` fills in the values of a column of the plan.
   void restore(linear::Phase phase, const std::function<void(int column, std::span<double>)>& read);
-  /// Takes equal steps, after a change of grids if the phase is a new one.
+  /// Takes a leg by the plan's method, as the given level of its resolutions. Returns what is seen
+  /// of each reported column at its first sample, then at its second, and so on. A window measures
+  /// the constraints, the junction and the size at its end only, and gives those to all its
+  /// samples, or nothing but the signals at a level above 0.
+  ///
+  /// Each rank may ask `goes_on` at any time, if it is given. If that says no on any, all return
+  /// nothing, and the state is of no use.
+  std::optional<std::vector<Observation>> take(const plan::Leg& leg, int level,
+                                               const plan::Sampling& sampling,
+                                               const std::function<bool()>& goes_on = {});
+  /// Goes onto the grids of a phase at time t, if the phase is a new one.
+  void enter(linear::Phase phase, double t);
+  /// Takes equal Runge-Kutta steps, after a change of grids if the phase is a new one.
   void advance(linear::Phase phase, double begin, double end, int steps);
   /// The same, but it asks `goes_on` after each step. Returns whether that always said yes.
   bool advance_while(linear::Phase phase, double begin, double end, int steps,
@@ -53,8 +67,10 @@ class Evolution {
 
  private:
   [[nodiscard]] std::unique_ptr<System> make_system(linear::Phase phase) const;
-  void adopt(std::unique_ptr<System> system, Vector state);
-  void enter(linear::Phase phase, double t);
+  /// Without a state it makes the initial data.
+  void adopt(std::unique_ptr<System> system, std::optional<Vector> state);
+  std::vector<linear::Signal> leap(const plan::Leg& leg, int level, const plan::Sampling& sampling,
+                                   const std::function<bool()>& goes_on);
   void release();
 
   Communicator world_;
@@ -65,7 +81,9 @@ class Evolution {
   Stepping stepping_;
   std::unique_ptr<System> system_;
   std::unique_ptr<Dissipation> dissipation_;  // if the plan asks for it
-  Vector state_;                              // the memory of vector_
+  std::unique_ptr<Leaper> leaper_;            // likewise
+  std::function<void()> next_leap_;
+  Vector state_;  // the memory of vector_
   Vec vector_ = nullptr;
   TS stepper_ = nullptr;
 };

@@ -66,7 +66,9 @@ class System {
   /// The triples whose driven initial data are resonant.
   [[nodiscard]] const std::vector<Triple>& resonances() const { return resonances_; }
 
- private:
+  void note_resonance(const Triple& triple);
+
+  // For those who take the system through time by another method.
   struct Target {
     int slot;
     double weight;
@@ -82,6 +84,16 @@ class System {
     std::vector<LocalPair> terms;
     bool is_swept = false;
   };
+  /// This rank's triples.
+  [[nodiscard]] const std::deque<Work>& work() const { return work_; }
+  /// The jets of the parent columns.
+  [[nodiscard]] std::deque<coupling::Parent>& parents() { return parents_; }
+  /// The column of the plan in each slot. Those of this rank come first, as they do in `columns`.
+  [[nodiscard]] const std::vector<int>& daughters() const { return daughters_; }
+  [[nodiscard]] coupling::Workspace& workspace() { return workspace_; }
+  [[nodiscard]] const Reduction& state_reduction() const { return *state_reduction_; }
+
+ private:
   /// What `step` needs.
   struct Stepper {
     std::optional<Sweep> sweep;
@@ -104,6 +116,7 @@ class System {
   coupling::Workspace workspace_;
   std::map<Multipole, std::unique_ptr<linear::Operator>> operators_;
   std::vector<Column> columns_;
+  std::vector<int> daughters_;
   int size_ = 0;
   std::deque<coupling::Parent> parents_;
   std::map<int, int> slots_;  // by id, of a parent in columns_ or of a daughter in the reductions

@@ -9,18 +9,19 @@ namespace tartini::plan {
 
 /// Which rank does what.
 ///
-/// The triples are put in Z-order of (l_hat, l_bar, l), so that neighbours share parents and grids,
-/// and that sequence is cut so that the most loaded rank has as little to do as possible. Costs
-/// come from a fixed table of measurements, so the same plan always gives the same partition.
+/// The triples are put in Z-order of (l_hat, l_bar, l), so that neighbours share parents and grids.
+/// For windows they are first sorted by their daughter. That sequence is cut so that the most
+/// loaded rank has as little to do as possible. Costs come from a fixed table of measurements, so
+/// the same plan always gives the same partition.
 struct Partition {
   int ranks = 1;
   std::vector<int> coupling_rank;
-  /// Who evolves a daughter. A parent is evolved by all ranks that need it, and reported by this
-  /// one.
+  /// Who evolves a daughter. A parent is reported by this rank. Runge-Kutta steps evolve it on all
+  /// ranks that need it, and a window on this one, which sends it to them.
   std::vector<int> column_rank;
   /// Each rank's cost of a step while the star is whole, in units of the table.
   std::vector<double> cost;
-  /// How often a parent is evolved, on average.
+  /// How many ranks hold a parent, on average.
   double parent_copies = 1;
 
   /// The columns that each rank reports, ascending.

@@ -33,6 +33,19 @@ struct Survey {
   bool has_mirror_rows = false;  ///< see plan_survey
 };
 
+/// How the modes get from one time to the next. docs/method.md describes each.
+enum class Method {
+  runge_kutta,  ///< parents and daughters together, with the sources at every stage
+  windows,      ///< parents first, then the sources at a few times, then the daughters
+  closed_form,  ///< as sums of exponentials
+};
+
+constexpr const char* name(Method method) {
+  return method == Method::runge_kutta ? "runge_kutta"
+         : method == Method::windows   ? "windows"
+                                       : "closed_form";
+}
+
 /// What is evolved, and how the results follow from it.
 ///
 /// The equations are real and do not depend on m, so everything is evolved as real "columns". A
@@ -108,6 +121,7 @@ struct Plan {
   bool takes_high_order_steps = false;
   /// Whether the shortest waves inside the star are damped after each step, as kinks need.
   bool dissipates = false;
+  Method method = Method::runge_kutta;
 
   /// The triples that users count: a survey's rows, or those of a run that radiate.
   [[nodiscard]] int triples() const;
@@ -120,6 +134,10 @@ struct Plan {
     return parents[columns[column].parent].shape;
   }
 };
+
+/// The multipoles whose daughters go through a window in bundles, and not one by one. That changes
+/// their rounding, so it depends neither on the ranks nor on the shard.
+std::set<Multipole> bundled_multipoles(const Plan& plan);
 
 /// The daughters with l < 2, if they are wanted, come after all the others, whose columns therefore
 /// do not depend on them.

@@ -48,18 +48,37 @@ StepControl accurate_steps(const linear::History& history, const Plan& plan, dou
 /// The longest step whose error stays below the tolerance. Stability usually needs a shorter one.
 double accurate_step(const linear::History& history, const Plan& plan, double tolerance);
 
-/// A stretch of equal time steps. A run may stop after any leg.
+/// A stretch of equal Runge-Kutta steps, or one window. A run may stop after any leg.
 struct Leg {
   linear::Phase phase;
   double begin, end;
   /// For the run's grids, and for the coarser ones that estimate their error.
   std::array<int, 2> steps;
   bool ends_at_sample;
+
+  // The rest is for the other methods.
+  int first_sample = 0;   ///< as a multiple of the Sampling
+  int inner_samples = 0;  ///< besides one at the end
+  /// How one level goes through a window.
+  struct Rule {
+    int order = 0;     ///< of the steps
+    int halvings = 0;  ///< by which the first is shorter than the later ones
+    int nodes = 0;     ///< the times at which the sources are evaluated
+  };
+  std::array<Rule, 2> rules{};
+  /// If positive, the window is one of many of this length that end at a sample, and takes no
+  /// steps: the background is static, and its propagator is used.
+  double propagated = 0;
+
+  [[nodiscard]] int samples() const { return inner_samples + (ends_at_sample ? 1 : 0); }
 };
 
-/// The steps of a whole run, fixed in advance from the background alone. That makes results
-/// independent of the number of ranks, and restarts exact. The legs of a longer run begin with
-/// those of a shorter one. They stop early if the history does.
+/// The samples of a leg in closed form.
+inline constexpr int most_samples_in_closed_form = 32;
+
+/// The Runge-Kutta steps of a whole run, fixed in advance from the background alone. That makes
+/// results independent of the number of ranks, and restarts exact. The legs of a longer run begin
+/// with those of a shorter one. They stop early if the history does.
 std::vector<Leg> make_schedule(const linear::History& history, const Plan& plan,
                                std::span<const linear::Resolution> resolutions,
                                const StepControl& control, const Sampling& sampling, double end);

@@ -1,5 +1,7 @@
 #include "tartini/io/sample_log.hpp"
 
+#include "tartini/support/error.hpp"
+
 namespace tartini::io {
 namespace {
 
@@ -8,9 +10,13 @@ static_assert(record_bytes == 8 * sizeof(double), "the record is part of the che
 
 }  // namespace
 
-SampleLog::SampleLog(const Path& path, int columns, Mark mark)
-    : file_(path, File::Access::write), bytes_per_sample_(columns * record_bytes), mark_(mark) {
-  file_.resize(mark.samples * bytes_per_sample_);
+SampleLog::SampleLog(const Path& path, int columns, Mark mark, File::Access access)
+    : path_(path), file_(path, access), bytes_per_sample_(columns * record_bytes), mark_(mark) {
+  if (access == File::Access::write) {
+    file_.resize(mark.samples * bytes_per_sample_);
+  } else if (file_.size() != mark.samples * bytes_per_sample_) {
+    throw FileError(path.string() + ": this rank sees another file than the first rank does");
+  }
 }
 
 bool SampleLog::holds(const Path& path, int columns, Mark mark) {
@@ -24,7 +30,8 @@ bool SampleLog::holds(const Path& path, int columns, Mark mark) {
 
 void SampleLog::append(std::span<const Record> records) {
   file_.write(mark_.samples * bytes_per_sample_, std::as_bytes(records));
-  mark_ = {mark_.samples + 1, checksum(std::as_bytes(records), mark_.checksum)};
+  mark_ = {mark_.samples + std::ssize(records) * record_bytes / bytes_per_sample_,
+           checksum(std::as_bytes(records), mark_.checksum)};
 }
 
 SampleLog::Mark SampleLog::sync() {

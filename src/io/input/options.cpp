@@ -135,8 +135,9 @@ void add_run(std::vector<Option>& table) {
     {"numerics", "interior_nodes", integer, "nodes inside the star, instead of the choice by tolerance; modes takes steps in proportion to it, by default 64", "", "", "", D::none, {8, plan::most_interior_nodes}},
     {"numerics", "exterior_nodes", integer, "nodes outside, likewise", "", "", "", D::none, {10, plan::most_exterior_nodes}},
     {"numerics", "exterior_stretch", real, "moves the exterior nodes outwards by about this factor", "", "", "", D::none, {0.1, 100}},
-    {"numerics", "step", real, "longest time step, instead of the choice by tolerance; stability may need shorter ones", "", "", "", D::length, positive},
-    {"numerics", "courant", real, "time step as a fraction of the stability limit", "0.7", "", "", D::none, {0.01, 10}},
+    {"numerics", "stepping", choice, "how the modes go through time; setting `step` or `courant` implies runge_kutta", "\"fastest\"", "", "fastest|windows|runge_kutta"},
+    {"numerics", "step", real, "longest Runge-Kutta step, instead of the choice by tolerance; stability may need shorter ones", "", "", "", D::length, positive},
+    {"numerics", "courant", real, "Runge-Kutta step as a fraction of the stability limit", "0.7", "", "", D::none, {0.01, 10}},
     {"numerics", "estimate_error", boolean, "whether to evolve coarser grids too, which adds 30% to 70% to the cost", "true"},
 
     {"checkpoint", "every", real, "wall time between checkpoints; a plain number is in seconds", "\"10 min\"", "", "", D::wall_time, {0, 1e9}, true},

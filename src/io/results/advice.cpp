@@ -126,7 +126,11 @@ std::string cause_and_cure(const Job& job, double error, double brightness) {
         has_star ? fmt::format(" and numerics.interior_nodes above {}", grids.interior) : "");
   }
   if (job.accuracy.pilots == 0) {
-    return "the grids were not measured; start again with --overwrite, or set more nodes by hand";
+    return fmt::format(
+        "the grids were not measured; {}set numerics.exterior_nodes and numerics.interior_nodes "
+        "above {} and {}",
+        job.began_in_format < 4 ? "start again with --overwrite, or " : "", grids.exterior,
+        grids.interior);
   }
   return fmt::format(
       "the pilot runs, which cover another stretch of time, expected {:.1e}; to make up for that, "

@@ -106,6 +106,9 @@ AssessedOrder::AssessedOrder(const Job& job, const SampleLog::Block& block,
   error_estimate =
       job.resolutions.size() > 1 ? largest(range.radiated(diagnostics.error).real()) : not_a_number;
   brightness = is_silent || near_field == 0 ? 1 : std::max(peak, floor) / near_field;
+  if (order == 2 && brightness > 0 && error_estimate > 0) {  // two grids may share their rounding
+    error_estimate = std::max(error_estimate, least_rounding / brightness);
+  }
 }
 
 AssessedCharge::AssessedCharge(const Job& job, const SampleLog::Block& block, int samples,

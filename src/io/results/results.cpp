@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "io/results/survey_rows.hpp"
 #include "tartini/background/events.hpp"
 #include "tartini/coupling/daughter_data.hpp"
 #include "tartini/io/version.hpp"
@@ -88,6 +89,20 @@ int lowest_format(const plan::Plan& plan) {
   return repeats_triples ? result_format : 1;
 }
 
+/// The lowest of all the steps, or null if there are none.
+Json order_in_time(const Job& job) {
+  if (job.plan.method == plan::Method::runge_kutta) {
+    return job.plan.takes_high_order_steps ? 7 : 4;
+  }
+  Json lowest;
+  for (const plan::Leg& leg : job.legs) {
+    if (const int order = leg.rules[0].order; order > 0 && (lowest.is_null() || order < lowest)) {
+      lowest = order;
+    }
+  }
+  return lowest;
+}
+
 Json describe_run(const Job& job, const SampleRange& range, const Status& status) {
   const linear::History& history = job.history;
   const linear::Resolution& grids = job.resolutions.front();
@@ -112,7 +127,8 @@ Json describe_run(const Job& job, const SampleRange& range, const Status& status
                  {"exterior_nodes", grids.exterior},
                  {"exterior_stretch", grids.stretch},
                  {"steps", job.steps()},
-                 {"order_in_time", job.plan.takes_high_order_steps ? 7 : 4},
+                 {"stepping", plan::name(job.plan.method)},
+                 {"order_in_time", order_in_time(job)},
                  {"pilot_runs", job.accuracy.pilots},
                  {"interior_order", job.accuracy.interior_order},
                  {"exterior_order", job.accuracy.exterior_order},
@@ -153,7 +169,12 @@ void write_diagnostics(Hdf5File& file, const Job& job, const SampleRange& range,
 
 Json write_results(const Directory& directory, const Job& job, const SampleLog& log,
                    const Status& status) {
-  const SampleRange range(job, log.samples());
+  return write_results(directory, job, log, RowCrew(job, log), status);
+}
+
+Json write_results(const Directory& directory, const Job& job, const SampleLog& log,
+                   const RowCrew& crew, const Status& status) {
+  const SampleRange range(job, log);
   Json summary = describe_run(job, range, status);
   publish(directory, job.settings, summary, [&](Hdf5File& file) {
     write_background(file, job, range);
@@ -161,7 +182,7 @@ Json write_results(const Directory& directory, const Job& job, const SampleLog& 
                sample_times(job, job.sampling.first_output, range.outputs(), range.stride), "Msun");
     file.write("/diagnostics/time", sample_times(job, job.sampling.first, range.samples), "Msun");
     if (job.plan.is_survey) {
-      write_survey(file, directory, job, log, summary);
+      write_survey(file, directory, job, log, crew, summary);
     } else {
       write_run(file, job, log, summary);
     }

@@ -141,7 +141,7 @@ void warn_if_large(const Job& job, const AssessedOrder& first, const AssessedOrd
 }  // namespace
 
 void write_run(Hdf5File& file, const Job& job, const SampleLog& log, Json& summary) {
-  const SampleRange range(job, log.samples());
+  const SampleRange range(job, log);
   const SampleLog::Block block = log.read(0, count(job.plan.columns));
   const std::array orders{AssessedOrder(job, block, range, 1), AssessedOrder(job, block, range, 2)};
   const int evolved = job.has_second_order() ? 2 : 1;
