@@ -25,6 +25,7 @@ F_MODE = mode("P", 2, 2, **eigenmode("f"))
 
 # Those that run quickly, one for each entry of the list of backgrounds.
 QUICK = {40, 41, 12, 3, 34, 5, 26, 7, 18, 9}
+IN_CI = QUICK | set(range(10))
 NOISY = {14}
 UNRESOLVED = {70}
 
@@ -33,7 +34,7 @@ def marks_of(seed):
     noisy = pytest.mark.xfail(strict=True, reason="the finer run differs by 3 times the estimate")
     failing = pytest.mark.xfail(strict=True, reason="the run has no reliable digit, and says so")
     return (
-        [pytest.mark.long] * (seed not in QUICK)
+        [pytest.mark.long] * (seed not in IN_CI)
         + [noisy] * (seed in NOISY)
         + [failing] * (seed in UNRESOLVED)
     )
@@ -42,6 +43,7 @@ def marks_of(seed):
 @pytest.mark.parametrize("seed", [pytest.param(seed, marks=marks_of(seed)) for seed in SEEDS])
 def test_the_estimate_of_a_random_problem_covers_its_error(work, seed):
     errors = Errors.of(work, random_problem(seed, work))
+    assert errors.says_met == (errors.estimate <= errors.tolerance)
     assert errors.true < 3 * errors.estimate
     if errors.tolerance > 1e-6 and seed in QUICK:
         assert errors.says_met
