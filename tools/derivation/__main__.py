@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from . import charges, dipole, emit, exterior, inert, interior, junction, paper, radial
+from . import charges, dipole, emit, exterior, inert, interface, interior, junction, paper, radial
 from .null_frame import RING
 from .series import Channel, Kind, Series
 
@@ -29,6 +29,8 @@ _TO_CHARGE = _channels("PPM AAM RRM DDM MMM PPR PAR AAR PRR RRR DDR DAR RMR")
 _WAVES = _FIELDS + _BESIDE_MONOPOLE + _BESIDE_DIPOLE + _TO_DIPOLE
 # Inside the star a dipole, and a daughter's rotation, are limits of the general modes.
 _INSIDE = _FIELDS + _BESIDE_MONOPOLE + _channels("RRA RMA")
+_TO_INSIDE_DIPOLE = _channels("PPD PAD AAD PRD ARD")
+_RADIAL = _channels("PPM AAM RRM MMM")
 
 
 def _is_inert(channel: Channel) -> bool:
@@ -59,8 +61,9 @@ _GROUPS: dict[str, tuple[_Derive, Sequence[Channel], _Derive | None]] = {
     "linear_operator": (interior.linear_operator, _channels("PPP AAA"), None),
     "interior_sources": (interior.sources, _INSIDE, None),
     "mass_shift_sources": (interior.mass_shift_sources, _channels("RRP"), None),
-    "radial_sources": (radial.sources, _channels("PPM AAM RRM MMM"), None),
-    "surface_jumps": (junction.jumps, _INSIDE + _channels("PPD PAD AAD PRD ARD"), None),
+    "radial_sources": (radial.sources, _RADIAL, None),
+    "surface_jumps": (junction.jumps, _INSIDE + _TO_INSIDE_DIPOLE, None),
+    "interface_offsets": (interface.offsets, _INSIDE + _TO_INSIDE_DIPOLE + _RADIAL, None),
     "rough_parts": (junction.rough_parts, _RADIATIVE, None),
     "exterior_source": (_wave_source, _WAVES, exterior.source),
     "exterior_metric": (_exterior_metric, _WAVES + _TO_CHARGE, exterior.metric),

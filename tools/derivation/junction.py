@@ -8,6 +8,7 @@ unperturbed surface.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cache, partial
 
 from . import first_order, interior
@@ -155,7 +156,7 @@ _SOLVED_FOR = {
 }
 
 
-def _beside_monopole(channel: Channel) -> dict[str, Series]:
+def beside_monopole(channel: Channel) -> dict[str, Series]:
     """Return what the fields gain in the frame of the changed background.
 
     There they obey the first-order conditions. The exterior's part is in ``inert.beside_monopole``.
@@ -191,13 +192,13 @@ def _beside_monopole(channel: Channel) -> dict[str, Series]:
     }
 
 
-@cache
-def _between_fields(channel: Channel) -> dict[str, Series]:
-    """Return the jumps for general l, and with them that of ``K_uu``."""
+def against_vacuum(channel: Channel, tidy: Callable[[Series], Series]) -> dict[str, Series]:
+    """Return the jumps for general l, and with them those of ``K_uu`` and of the distance N.
+
+    The pressure need not vanish. ``tidy`` simplifies a series by what is known of the boundary.
+    """
     (inner, inner_forms), (outer, outer_forms) = _quadratic_forms(channel.hat, channel.bar)
     calculus, sources = inner.calculus, interior.sources(channel)
-
-    tidy = partial(_tidy, inner)
 
     def from_outside(name: str) -> Series:
         return _in_interior_values(inner, project(outer, outer_forms[name], channel.even), True)
@@ -214,16 +215,26 @@ def _between_fields(channel: Channel) -> dict[str, Series]:
     if channel.daughter is Kind.AXIAL:
         return {name: found[name] for name in ("delta", "lambda", "Pi")}
     k_uu = found["phi"] - found["eta"] * 2
-    compression = sources["surface_compression"]
     return {
-        **{name: found[name] for name in ("phi", "psi", "K")},
+        **{name: found[name] for name in ("phi", "psi", "K", "N")},
         "K_uu": k_uu,
         "P": tidy(calculus.derive(found["K"], 0) + k_uu * U + found["psi"] * W),
         # The forms' linear parts differ between the sides by this matter term.
         "Q": tidy(found["Q"] - sources["surface_displacement"] * (8 * pi * w)),
-        "compression": compression,
-        "compression_rate": tidy(calculus.derive(compression, 0)),
     }
+
+
+@cache
+def _at_surface(channel: Channel) -> dict[str, Series]:
+    """Return the jumps for general l where the pressure vanishes, and the compression there."""
+    frame = interior.frame_of(channel)
+    found = against_vacuum(channel, partial(_tidy, frame))
+    if channel.daughter is Kind.POLAR:
+        del found["N"]
+        compression = interior.sources(channel)["surface_compression"]
+        rate = _tidy(frame, frame.calculus.derive(compression, 0))
+        found.update(compression=compression, compression_rate=rate)
+    return found
 
 
 def jumps(channel: Channel) -> dict[str, Series]:
@@ -236,9 +247,9 @@ def jumps(channel: Channel) -> dict[str, Series]:
     outside, in place of ``K_nn``.
     """
     if channel.bar is Kind.MONOPOLE:
-        return _beside_monopole(channel)
+        return beside_monopole(channel)
     general = channel._replace(daughter=Kind.POLAR) if channel.daughter.polar else channel
-    found = dict(_between_fields(general))
+    found = dict(_at_surface(general))
     k_uu = found.pop("K_uu", None)
     if k_uu is not None and channel.daughter is Kind.DIPOLE:
         eta = _tidy(interior.frame_of(general), interior.sources(general)["eta"])

@@ -45,6 +45,11 @@ def _at_l_zero(poly: Poly) -> Poly:
     return sum((part * (-1) ** -k / 2**-k for k, part in parts), RING.zero)
 
 
+def limit(series: Series) -> Series:
+    """Return the value at l = 0 of what was derived for a general daughter."""
+    return simplify(series.map(_at_l_zero))
+
+
 @cache
 def _recipes() -> dict[str, Series]:
     """Express each source by quadratic parts, which appear as fields."""
@@ -131,10 +136,6 @@ def sources(channel: Channel) -> dict[str, Series]:
     """
     frame, expanded = interior.expansion(channel.hat, channel.bar)
     calculus = frame.calculus
-
-    def limit(series: Series) -> Series:
-        return simplify(series.map(_at_l_zero))
-
     parts = {name: limit(project(frame, series, True)) for name, series in expanded.items()}
     square = frame.zero
     if channel.hat is Kind.POLAR:
