@@ -6,6 +6,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_fehlberg78.hpp>
 #include <cmath>
 
+#include "background/layered_star.hpp"
 #include "tartini/background/misner_sharp.hpp"
 #include "tartini/support/error.hpp"
 
@@ -256,6 +257,10 @@ std::optional<History> make_history(const Star& star, double end, double toleran
   history.table_top = star.table_top;
   if (star.resting) {
     history.rest = std::make_shared<History>(evolve(*star.resting, 0, tolerance));
+  }
+  if (star.layered) {
+    store_layers(star, history);
+    return history;
   }
   Evolver evolver(star, tolerance, early_cut, history);
   if (star.is_static) {

@@ -1,5 +1,7 @@
 #include "tartini/background/history.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -71,6 +73,13 @@ Vector pack(const Globals& globals) {
 }
 
 spectral::Grid Segment::grid() const {
+  if (!layers.empty()) {
+    std::vector<spectral::Grid::Layer> parts;
+    for (const Layer& layer : layers) {
+      parts.push_back({layer.top, layer.nodes, layer.crowding});
+    }
+    return spectral::Grid::layered(parts, 0);
+  }
   return phase == Phase::whole ? spectral::Grid::ball(nodes, 0) : spectral::Grid::shell(nodes);
 }
 
@@ -80,6 +89,44 @@ void Segment::time_weights(double t, double* weights) const {
     weights[0] = 1;
   } else {
     times.cardinals(2 * (t - begin) / (end - begin) - 1, weights);
+  }
+}
+
+spectral::Grid History::grid(int nodes, int l) const {
+  if (layers().empty()) {
+    return spectral::Grid::ball(nodes, l);
+  }
+  const int least = least_layer_nodes * count(layers());
+  if (nodes < least) {
+    throw InputError(fmt::format("a star of {} layers needs at least {} interior nodes",
+                                 layers().size(), least));
+  }
+  std::vector<spectral::Grid::Layer> parts;
+  Array claims(count(layers()));
+  for (const Layer& layer : layers()) {
+    claims[count(parts)] = layer.share / (least_layer_nodes + 0.5);
+    parts.push_back({layer.top, least_layer_nodes, layer.crowding});
+  }
+  // Each further node goes to the layer that is furthest below its share.
+  for (int given = least, k = 0; given < nodes; ++given) {
+    claims.maxCoeff(&k);
+    claims[k] = layers()[k].share / (++parts[k].nodes + 0.5);
+  }
+  return spectral::Grid::layered(parts, l);
+}
+
+void History::share_nodes_like(const History& other) {
+  for (int k = 0; k < count(layers()) && other.interfaces() > 0; ++k) {
+    Layer& layer = segments.front().layers[k];
+    layer.spared = other.layers().front().spared;
+    layer.share = other.interfaces() == interfaces() ? other.layers()[k].share : layer.share;
+  }
+}
+
+void History::filter_lightly() {
+  constexpr double most_spared = 0.6;
+  for (Layer& layer : segments.front().layers) {
+    layer.spared = most_spared;
   }
 }
 
@@ -164,6 +211,9 @@ std::vector<double> History::serialise() const {
   const std::vector<double> resting = rest ? rest->serialise() : std::vector<double>{};
   put(push, table_top, radial_limit, resting.size());
   data.insert(data.end(), resting.begin(), resting.end());
+  for (const Layer& layer : segments.empty() ? std::vector<Layer>{} : layers()) {
+    put(layer.top, layer.nodes, layer.share, layer.is_crossed, layer.crowding, layer.spared);
+  }
   return data;
 }
 
@@ -197,6 +247,10 @@ History History::deserialise(std::span<const double> data) {
   history.radial_limit = in.real();
   if (const auto resting = in.take(in.integer()); !resting.empty()) {
     history.rest = std::make_shared<History>(deserialise(resting));
+  }
+  while (!in.is_empty()) {
+    history.segments.at(0).layers.push_back(
+        {in.real(), in.integer(), in.real(), in.integer() != 0, in.real(), in.real()});
   }
   return history;
 }

@@ -28,7 +28,9 @@ History rougher(History history) {
       const int power = central_power(static_cast<Quantity>(k));
       Matrix& last = in_space[{segment.phase, segment.nodes, power}];
       if (last.size() == 0) {
-        last = last_terms(segment.grid().to_spectrum(power), terms_in_space);
+        last = segment.grid().by_layers([&](const spectral::Grid& part, int /*layer*/) {
+          return last_terms(part.to_spectrum(power), terms_in_space);
+        });
       }
       auto values = segment.fields.middleRows(Eigen::Index{k} * segment.nodes, segment.nodes);
       values -= last * values;

@@ -21,7 +21,8 @@ void Sampler::enter(const Segment& segment) {
     interpolated_nodes_ = segment.nodes;
   }
   const int stride = values_.stride();
-  const Array depths = depth(phase_, x_);
+  const double edge = history_->outermost_edge();
+  const Array depths = edge > 0 ? (x_ > edge).select(depth(phase_, x_), 1.0) : depth(phase_, x_);
   std::map<double, std::pair<Array, Array>> envelopes;  // at both kinds of nodes, by the power
   for (int q = 0; q < quantities; ++q) {
     const auto quantity = static_cast<Quantity>(q);

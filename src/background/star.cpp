@@ -69,6 +69,9 @@ Star tov_star(const Tov& tov, std::optional<double> gamma1, Disturbance disturba
   };
   star.surface_lapse = removed < 1 ? std::sqrt(1 - 2 * star.mass / star.radius) : 1;
   star.baryon_mass = tov.baryon_mass();
+  if (star.is_static && !tov.edges().empty()) {
+    star.layered = std::make_shared<Tov>(tov);
+  }
   return star.is_static ? star : completed(star);
 }
 

@@ -60,16 +60,24 @@ std::vector<Cell> cells_of_tov(const Tov& star, const Strata::IndexRatio& ratio,
 /// Here (r/R)^2 is 1 over 1 + exp(-u).
 std::vector<Cell> cells_of_history(const History& history, const std::vector<double>& bounds) {
   std::vector<Cell> cells(bounds.size() - 1);
-  Array u(4 * count(cells) + 1);
+  const Eigen::Index places = std::tuple_size_v<Cell>;
+  Array u(places * count(cells));
   for (int k = 0; k < count(cells); ++k) {
-    u.segment(4 * k, 5) = Array::LinSpaced(5, bounds[k], bounds[k + 1]);
+    u.segment(places * k, places) = Array::LinSpaced(places, bounds[k], bounds[k + 1]);
   }
-  const Array x = (1 + (-u).exp()).rsqrt();
+  Array x = (1 + (-u).exp()).rsqrt();
+  for (int k = 0; k < count(cells); ++k) {  // rounding must not put an end into the next layer
+    auto own = x.segment(places * k, places);
+    for (const Layer& layer : history.layers()) {
+      own = own[2] > layer.top ? own.max(std::nextafter(layer.top, 1)).eval()
+                               : own.min(layer.top).eval();
+    }
+  }
   Sampler sampler(history, Phase::whole, x);
   sampler.set_time(0);
   for (int k = 0; k < count(cells); ++k) {
     for (int i = 0; i < count(cells[k]); ++i) {
-      const int node = 4 * k + i;
+      const auto node = static_cast<int>(places * k + i);
       const Point b = sampler.at(node);
       const double x_speed = (bounds[k + 1] - bounds[k]) * x[node] / (2 + 2 * std::exp(u[node]));
       cells[k].at(i) = {
@@ -116,7 +124,11 @@ Strata::Strata(const History& history)
     : mass_(history.mass),
       radius_(history.globals(Phase::whole, 0).radius),
       make_([&history](const std::vector<double>& u) { return cells_of_history(history, u); }) {
-  draw_outline({});
+  std::vector<double> edges(history.interfaces());
+  for (int k = 0; k < count(edges); ++k) {
+    edges[k] = -std::log(1 / square(history.layers()[k].top) - 1);
+  }
+  draw_outline(edges);
 }
 
 void Strata::draw_outline(std::vector<double> edges) {

@@ -45,7 +45,7 @@ class Strata {
 
   /// The edges are those of the fluid. Without a ratio the star has no buoyancy.
   explicit Strata(const Tov& star, const IndexRatio& ratio = {});
-  /// One layer. The history must be static, have matter, and outlive this.
+  /// The edges are those of its layers. The history must be static, have matter, and outlive this.
   explicit Strata(const History& history);
 
   [[nodiscard]] double mass() const { return mass_; }

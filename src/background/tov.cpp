@@ -39,23 +39,21 @@ Unknowns start(const eos::Barotrope& fluid, double central_log_enthalpy) {
 
 /// The many kinks of an unsmoothed table would make it slow to reach rounding, and pointless.
 double tolerance_for(const eos::Barotrope& fluid) {
-  return dynamic_cast<const eos::Interpolated*>(&fluid) != nullptr ? 1e-9
-         : eos::edges_of(fluid).empty()                            ? 4e-15
-                                                                   : 1e-12;
+  const auto* const layers = dynamic_cast<const eos::Layered*>(&fluid);
+  return dynamic_cast<const eos::Interpolated*>(&fluid) != nullptr               ? 1e-9
+         : layers == nullptr || layers->edges().empty() || layers->is_analytic() ? 4e-15
+                                                                                 : 1e-12;
 }
 
-/// Integrates until the unknown `along` reaches `end`. Along the log-enthalpy that must be within
-/// one layer. The first step is the given fraction of the way.
+/// Integrates until the unknown `along` reaches `end`, which must be within one layer. The first
+/// step is the given fraction of the way.
 void advance(const eos::Barotrope& fluid, Unknowns& y, Unknown along, double end,
              double first_step = 1e-10) {
   namespace odeint = boost::numeric::odeint;
   const double begin = y[along];
   const double direction = end > begin ? 1 : -1;
   const double floor = 1e-3 * y[log_h];  // keeps the relative error of ln h meaningful at zero
-  eos::Layer layer(fluid, y[log_h]);
-  if (along != log_h) {
-    layer.lowest = 0;
-  }
+  const eos::Layer layer(fluid, y[log_h]);
   y[log_h] += floor;
   const auto system = [&](Unknowns shifted, Unknowns& rate, double /*distance*/) {
     shifted[log_h] -= floor;
@@ -90,6 +88,9 @@ Tov::Tov(eos::BarotropePtr fluid, double central_log_enthalpy)
     // The equations are singular at the centre, so no step is longer than the way from there.
     const double way = (central_log_enthalpy - y[log_h]) / (y[log_h] - end);
     advance(*fluid_, y, log_h, end, is_first ? 1e-10 : std::min(1.0, way));
+    if (const double r = std::sqrt(y[r_squared]); end > 0) {
+      edges_.push_back({end, r, y[mass_mean] * cube(r)});
+    }
   }
   radius_ = std::sqrt(y[r_squared]);
   mass_ = y[mass_mean] * cube(radius_);
@@ -99,8 +100,12 @@ Tov::Tov(eos::BarotropePtr fluid, double central_log_enthalpy)
 Tov::Structure Tov::at(const Array& r) const {
   Structure result{Array(r.size()), Array(r.size())};
   Unknowns y = start(*fluid_, central_log_enthalpy_);
+  auto edge = edges_.begin();
   for (int i = 0; i < count(r); ++i) {
     const bool inside = r[i] < radius_;
+    for (; edge != edges_.end() && edge->radius <= r[i]; ++edge) {
+      y = {edge->log_enthalpy, square(edge->radius), edge->m / cube(edge->radius), y[baryon_mean]};
+    }
     if (inside && square(r[i]) > y[r_squared]) {
       advance(*fluid_, y, r_squared, square(r[i]));
     }

@@ -85,13 +85,22 @@ void print_findings(const io::Json& summary, const io::Directory& directory) {
     print_charges(summary);
   }
   if (is_number(summary["error_estimate"])) {
-    print(fmt::format("estimated error: {:.1e} of the peak{}\n",
-                      summary["error_estimate"].get<double>(),
-                      is_survey ? ", in the worst row" : ""));
+    print(describe_error(summary, is_survey ? "the peak, in the worst row" : "the peak"));
   }
   print(fmt::format("results: {}, {}{}\n", directory.result().string(),
                     directory.summary().string(),
                     is_survey ? ", " + directory.survey_table().string() : ""));
+}
+
+std::string describe_error(const io::Json& summary, std::string_view whole) {
+  const double of_grids = summary["error_estimate"];
+  const io::Json of_table = summary.value("interpolation_error", io::Json());
+  if (!is_number(of_table)) {
+    return fmt::format("estimated error: {:.1e} of {}\n", of_grids, whole);
+  }
+  return fmt::format(
+      "estimated error: {:.1e} of {}; {:.1e} from the grids and {:.1e} from the table\n",
+      of_grids + of_table.get<double>(), whole, of_grids, of_table.get<double>());
 }
 
 std::string describe_duration(double seconds) {

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "cli/couplings_folder.hpp"
+#include "cli/layers.hpp"
 #include "cli/smoothing_shift.hpp"
 #include "cli/watchdog.hpp"
 #include "plan/coupling_rows.hpp"
@@ -21,6 +22,8 @@ constexpr const char* stopped_with_rows =
 struct CouplingJob {
   io::Settings settings;
   linear::History history;
+  linear::History rival;  ///< that of Star::rival, if there is one
+  double misfit = 0;      ///< what the fit of a table is known to change in a row
   coupling::Spectra spectra{history};
   std::vector<Complex> frequencies;
   plan::Plan survey;
@@ -31,6 +34,7 @@ struct CouplingJob {
   /// Collective.
   void share(const parallel::Communicator& world);
   [[nodiscard]] coupling::Tabulator tabulator();
+  [[nodiscard]] bool has_rival() const { return !rival.segments.empty(); }
 };
 
 void CouplingJob::prepare() {
@@ -42,7 +46,9 @@ void CouplingJob::prepare() {
         R"(shape = "eigenmode" and names, such as ["f", "p1"] or ["n0"], and no [[mode]])");
   }
   const io::ModeInput modes(settings);
-  const background::Star star = io::make_star(settings, io::star_recipes(settings, false).front());
+  const std::optional<Background> layered = layered_background(settings, modes);
+  const background::Star star =
+      layered ? layered->star : io::make_star(settings, io::star_recipes(settings, false).front());
   if (!star.is_static) {
     throw settings["star"].error(
         "",
@@ -53,7 +59,12 @@ void CouplingJob::prepare() {
   }
   modes.check(star);
   notes = star.remarks;
-  history = background::evolve(star, 0, settings["numerics"].real("tolerance"));
+  history = layered ? layered->history
+                    : background::evolve(star, 0, settings["numerics"].real("tolerance"));
+  history.filter_lightly();
+  if (star.rival && settings["numerics"].get<bool>("estimate_error")) {
+    rival = rival_history(star, history);
+  }
   if (const double speed = history.fastest_sound(); speed > 1) {
     notes.push_back(fmt::format(
         "the equation of state is not causal here: sound reaches {:.3g} times the speed of light",
@@ -64,18 +75,27 @@ void CouplingJob::prepare() {
   });
   survey = modes.plan(frequencies);
   modes.check(star, survey);
-  std::ranges::copy(smoothing_shifts(settings, history, survey.parents), std::back_inserter(notes));
+  if (has_rival()) {
+    misfit = 2 * fit_shift(settings, history, survey.parents).relative;
+  } else if (!layered) {
+    std::ranges::copy(smoothing_shifts(settings, history, survey.parents),
+                      std::back_inserter(notes));
+  }
 }
 
 void CouplingJob::share(const parallel::Communicator& world) {
   std::string input = world.is_root() ? settings.to_toml() : "";
   std::vector<double> background = world.is_root() ? history.serialise() : std::vector<double>{};
+  std::vector<double> other = world.is_root() ? rival.serialise() : std::vector<double>{};
+  world.broadcast(other);
+  world.broadcast_value(misfit);
   world.broadcast(input);
   world.broadcast(background);
   world.broadcast(frequencies);
   if (!world.is_root()) {
     settings = io::Settings::parse(input, "the input");
     history = linear::History::deserialise(background);
+    rival = linear::History::deserialise(other);
     survey = io::ModeInput(settings).plan(frequencies);
   }
 }
@@ -86,8 +106,12 @@ coupling::Tabulator CouplingJob::tabulator() {
                                   numerics.find<int>("exterior_nodes"),
                                   numerics.find<double>("exterior_stretch"),
                                   numerics.get<bool>("estimate_error")};
-  return {history, spectra, plan::tones_of(survey), plan::coupling_grids(history, survey, request),
-          request.tolerance};
+  coupling::Tabulator result(history, spectra, plan::tones_of(survey),
+                             plan::coupling_grids(history, survey, request), request.tolerance);
+  if (has_rival()) {
+    result.compare_with(rival, misfit);
+  }
+  return result;
 }
 
 /// Collective. Solves the rows from `done` on, a batch on each rank at a time, and has the root

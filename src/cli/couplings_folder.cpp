@@ -68,7 +68,7 @@ void print_coupling_findings(const io::Json& summary, const io::Path& folder) {
   print(fmt::format("mass {:.8g}, radius {:.8g}, rows: {}\n", summary["mass"].get<double>(),
                     summary["radius"].get<double>(), flags));
   if (const double error = summary["error_estimate"]; error > 0) {
-    print(fmt::format("estimated error: {:.1e} of the strain, in the worst row\n", error));
+    print(describe_error(summary, "the strain, in the worst row"));
   }
   const io::CouplingFiles files(folder);
   print(fmt::format("results: {}, {}\n", files.table().string(), files.summary().string()));

@@ -2,6 +2,7 @@
 
 #include "cli/gathering.hpp"
 #include "cli/steps.hpp"
+#include "coupling/spectra.hpp"
 #include "io/results/assessment.hpp"
 #include "plan/excerpt.hpp"
 #include "tartini/cli/setup.hpp"
@@ -30,7 +31,28 @@ bool collapses(const linear::History& history) {
   return !history.is_static() && history.segments.back().phase == linear::Phase::vacuum;
 }
 
+/// A history with another radius is another star, whose eigenmodes have other frequencies.
+plan::Plan plan_on(const linear::History& other, const io::Job& job) {
+  plan::Plan result = job.plan;
+  const auto radius = [](const linear::History& history) {
+    return history.globals(history.segments.front().phase, 0).radius;
+  };
+  if (!other.is_static() || radius(other) == radius(job.history)) {
+    return result;
+  }
+  coupling::Spectra spectra(other);
+  for (plan::Plan::Parent& parent : result.parents) {
+    spectra.retune(parent.mode, parent.shape);
+  }
+  return result;
+}
+
 }  // namespace
+
+double late_growth(const Array& errors) {
+  const double whole = io::largest(errors);
+  return std::min(whole, 4 * (whole - io::largest(errors.head(3 * errors.size() / 4))));
+}
 
 bool is_brief(const io::Job& job) {
   return job.end() < 1.5 * job.history.globals(job.history.segments.front().phase, 0).radius;
@@ -97,6 +119,7 @@ PilotRuns::PilotRuns(const parallel::Communicator& crew, io::Job job, linear::Hi
   }
   const plan::Excerpt excerpt = plan::excerpt(job_.plan);
   job_.plan = excerpt.plan;
+  other_plan_ = plan_on(other_, job_);
   work_ratio_ = excerpt.work_ratio;
   work_ = excerpt.work;
   for (int k = 0; k < count(job_.plan.components) && job_.plan.is_survey; ++k) {
@@ -128,9 +151,9 @@ PilotRuns::Samples PilotRuns::evolve(plan::Trial trial, std::vector<plan::Leg> s
   crew_.broadcast(schedule);
   const plan::Partition partition = plan::partition(job_.plan, crew_.size());
   const Gathering gathering(crew_, partition);
-  parallel::Evolution evolution(crew_, job_.plan, partition, history(trial),
-                                {trial.interior, trial.exterior, stretch_},
-                                parallel::Stepping::pilot);
+  parallel::Evolution evolution(
+      crew_, trial.has_other_background ? other_plan_ : job_.plan, partition, history(trial),
+      {trial.interior, trial.exterior, stretch_}, parallel::Stepping::pilot);
   try {
     evolution.start();
   } catch (const Error&) {  // the grids are too coarse for an eigenmode
@@ -168,11 +191,11 @@ double PilotRuns::error_of_the_run(const Array& errors) const {
     return whole;
   }
   const double duration = std::max(usual_duration, job_.end() / end_);
-  const double growth = 4 * (whole - io::largest(errors.head(3 * errors.size() / 4)));
-  return whole + std::min(growth, whole) * (duration - 1);
+  return whole + late_growth(errors) * (duration - 1);
 }
 
-Array PilotRuns::difference(const plan::Trial& fine, const plan::Trial& coarse) {
+std::vector<Array> PilotRuns::differences_in_time(const plan::Trial& fine,
+                                                  const plan::Trial& coarse) {
   const Samples& rough = samples(coarse);
   if (rough.empty() || samples(fine).size() != rough.size()) {
     return {};
@@ -181,8 +204,11 @@ Array PilotRuns::difference(const plan::Trial& fine, const plan::Trial& coarse) 
   for (int k = 0; k < count(rough); ++k) {
     block.records[k].coarse_strain = rough[k].fine.strain;
   }
-  const std::vector<Array> errors =
-      io::relative_errors(job_, block, count(rough) / block.columns, components_);
+  return io::relative_errors(job_, block, count(rough) / block.columns, components_);
+}
+
+Array PilotRuns::difference(const plan::Trial& fine, const plan::Trial& coarse) {
+  const std::vector<Array> errors = differences_in_time(fine, coarse);
   Array result(errors.size());
   std::ranges::transform(errors, result.begin(),
                          [&](const Array& own) { return error_of_the_run(own); });

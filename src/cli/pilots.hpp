@@ -17,6 +17,9 @@ bool is_brief(const io::Job& job);
 /// that a run which is extended has the grids of a fresh one.
 double pilot_end(const io::Job& job);
 
+/// What an error would gain in as long a time again, at the rate of its last quarter.
+double late_growth(const Array& errors);
+
 /// Collective. The root does a set-up, while the other ranks help with its pilots. An Error is
 /// shared, as by Communicator::on_root.
 void set_up_with_crew(const parallel::Communicator& world, const std::function<void()>& set_up);
@@ -33,6 +36,8 @@ class PilotRuns final : public plan::Pilots {
   static void help(const parallel::Communicator& crew);
 
   Array difference(const plan::Trial& fine, const plan::Trial& coarse) override;
+  /// The same at each sample, and not carried on beyond the pilots' end.
+  std::vector<Array> differences_in_time(const plan::Trial& fine, const plan::Trial& coarse);
   double steps(const plan::Trial& trial) override;
   /// See plan::Refinement.
   [[nodiscard]] double work_ratio() const { return work_ratio_; }
@@ -54,6 +59,7 @@ class PilotRuns final : public plan::Pilots {
   parallel::Communicator crew_;
   io::Job job_;
   linear::History other_;
+  plan::Plan other_plan_;  // with the frequencies of the other history
   double stretch_;
   double end_ = 0;
   double work_ratio_ = 1;

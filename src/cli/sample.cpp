@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "cli/layers.hpp"
 #include "tartini/cli/background.hpp"
 #include "tartini/cli/commands.hpp"
 #include "tartini/cli/console.hpp"
@@ -25,7 +26,10 @@ io::Settings extended(Input input, const SamplePoint& latest) {
   const io::ModeInput modes(settings);
   const double given = settings.end_time();
   for (double end = given;;) {
-    const linear::History history = make_background(settings, modes, end).history;
+    const std::optional<Background> layered = layered_background(settings, modes);
+    const linear::History history = layered && can_take_steps(*layered)
+                                        ? layered->history
+                                        : make_background(settings, modes, end).history;
     if (history.end() >= latest.t) {
       const double needed = history.retarded_time(latest.t) + settings["time"].real("output_every");
       input.overrides.push_back(fmt::format("time.end={}", std::max(given, needed)));

@@ -3,10 +3,12 @@
 #include <fmt/format.h>
 
 #include "background/rougher.hpp"
+#include "cli/layers.hpp"
 #include "cli/pilots.hpp"
 #include "cli/smoothing_shift.hpp"
 #include "cli/stationary.hpp"
 #include "cli/steps.hpp"
+#include "cli/table_error.hpp"
 #include "coupling/spectra.hpp"
 #include "parallel/stepper.hpp"
 #include "tartini/background/evolve.hpp"
@@ -155,7 +157,7 @@ void choose_numerics(io::Job& job, const background::Star& star,
   const bool keeps_interior = numerics.has("interior_nodes") || !star.has_matter();
   const bool keeps_exterior = numerics.has("exterior_nodes");
   plan::Refined chosen{first_guess(job), {}};
-  chosen.accuracy.gain = smoothness.gain(chosen.grids, plan::assumed_order);
+  chosen.accuracy.gain = smoothness.gain(chosen.grids, smoothness.unobserved_order());
   // Coarse grids give the high multipoles of a collapse from equilibrium no digit, so their pilots
   // show no rate. The rules were fitted to such surveys of analytic stars.
   const bool is_too_faint = job.plan.is_survey && job.history.start() < 0 && job.plan.reach > 10 &&
@@ -189,6 +191,9 @@ void choose_numerics(io::Job& job, const background::Star& star,
       chosen.accuracy.expected <= job.tolerance() && job.tolerance() >= 1e-7) {
     chosen.accuracy.gain /= 2;
   }
+  if (crew && star.rival && numerics.get<bool>("estimate_error")) {
+    measure_table(*crew, pilot_job(job, star), star, chosen.accuracy);  // while the job has no gain
+  }
   job.accuracy = chosen.accuracy;
   job.resolutions = {chosen.grids};
   if (numerics.get<bool>("estimate_error")) {
@@ -219,6 +224,39 @@ struct Manner {
   bool is_free = false;                        ///< to choose its method
 };
 
+/// Gives a job its background, and the plan on that.
+void take_background(io::Job& job, const io::ModeInput& modes, Background chosen, bool is_free) {
+  job.baryon_mass = chosen.star.baryon_mass;
+  job.notes = chosen.star.remarks;
+  job.history = std::move(chosen.history);
+  coupling::Spectra spectra(job.history.at_rest());
+  job.frequencies = modes.find_frequencies([&](angular::Multipole mode, const std::string& name) {
+    return spectra.named(mode, name).omega;
+  });
+  job.non_radiative = job.settings["second_order"].get<bool>("non_radiative");
+  job.plan = plan_of(job, modes, is_free);
+  modes.check(chosen.star, job.plan);
+}
+
+/// The same with the most faithful star that the job's method can bear, which it returns.
+background::Star choose_background(io::Job& job, const io::ModeInput& modes, bool is_free) {
+  if (const auto layered = layered_background(job.settings, modes)) {
+    take_background(job, modes, *layered, is_free);
+    if (job.plan.is_stationary || job.plan.method == plan::Method::closed_form) {
+      job.history.filter_lightly();
+      return layered->star;
+    }
+    if (can_take_steps(*layered)) {
+      return layered->star;
+    }
+  }
+  auto [star, history] = make_background(job.settings, modes, job.end());
+  take_background(job, modes, {star, std::move(history)}, is_free);
+  std::ranges::copy(smoothing_shifts(job.settings, job.history, job.plan.parents),
+                    std::back_inserter(job.notes));
+  return star;
+}
+
 /// What a stationary solve and an evolution share: the background, the plan, the times of the
 /// samples and the grids.
 io::Job lay_out_job(const io::Settings& settings, const io::ModeInput& modes,
@@ -233,24 +271,12 @@ io::Job lay_out_job(const io::Settings& settings, const io::ModeInput& modes,
       extend_history(job, modes);
     }
   } else {
-    auto [star, history] = make_background(settings, modes, job.end());
-    job.baryon_mass = star.baryon_mass;
-    job.notes = star.remarks;
-    job.history = std::move(history);
-    coupling::Spectra spectra(job.history.at_rest());
-    job.frequencies = modes.find_frequencies([&](angular::Multipole mode, const std::string& name) {
-      return spectra.named(mode, name).omega;
-    });
-    job.non_radiative = settings["second_order"].get<bool>("non_radiative");
-    job.plan = plan_of(job, modes, manner.is_free);
-    modes.check(star, job.plan);
+    const background::Star star = choose_background(job, modes, manner.is_free);
     job.sampling = time.blame("output_every", [&] {
       return plan::choose_sampling(job.history, job.plan, time.real("output_every"));
     });
     choose_numerics(job, star, manner.crew);
-    std::ranges::copy(smoothing_shifts(settings, job.history, job.plan.parents),
-                      std::back_inserter(job.notes));
-    if (job.accuracy.background_factor < 1) {
+    if (job.accuracy.background_factor < 1 && !star.layered && !star.rival) {
       improve_history(job, modes);
     }
   }
@@ -261,8 +287,8 @@ io::Job make_job(const io::Settings& settings, std::optional<io::Job> earlier, M
   const io::ModeInput modes(settings);
   if (modes.is_stationary()) {
     io::Job job = lay_out_job(settings, modes, std::move(earlier), {});
-    io::add_notes(job);
     add_stationary_moments(job, modes);
+    io::add_notes(job);
     return job;
   }
   const io::Section& time = settings["time"];

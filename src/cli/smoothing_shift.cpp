@@ -34,7 +34,48 @@ RunFrequencies run_frequencies(const linear::History& history,
   return all;
 }
 
+/// An eigenmode of a run, and its frequency on the star that tartini modes takes.
+struct Shift {
+  angular::Multipole multipole;
+  linear::Eigenmode listed;
+  Complex own;
+
+  [[nodiscard]] double size() const { return std::abs(own) / std::abs(listed.omega) - 1; }
+};
+
+/// Throws InputError if there is no such star.
+std::vector<Shift> frequency_shifts(const io::Settings& settings, const RunFrequencies& used) {
+  std::vector<Shift> shifts;
+  if (used.empty()) {
+    return shifts;
+  }
+  const io::LayeredStar star = io::layered_star(settings, io::LayeredMatter(settings["eos"]));
+  for (const auto& [multipole, frequencies] : used) {
+    const bool has_w = !linear::Eigenmode::is_fluid(frequencies.rbegin()->first);
+    for (const linear::Eigenmode& mode :
+         linear::find_modes(star.strata, multipole, {.strongly_damped = has_w}).modes) {
+      if (const auto own = frequencies.find(io::lower_case(mode.name)); own != frequencies.end()) {
+        shifts.push_back({multipole, mode, own->second});
+      }
+    }
+  }
+  return shifts;
+}
+
 }  // namespace
+
+FitShift fit_shift(const io::Settings& settings, const linear::History& history,
+                   const std::vector<plan::Plan::Parent>& parents) {
+  FitShift largest;
+  for (const Shift& shift : frequency_shifts(settings, run_frequencies(history, parents))) {
+    const double change = std::abs(shift.own - shift.listed.omega);
+    largest.relative = std::max(largest.relative, change / std::abs(shift.own));
+    if (linear::Eigenmode::is_fluid(io::lower_case(shift.listed.name))) {
+      largest.lasting = std::max(largest.lasting, change);
+    }
+  }
+  return largest;
+}
 
 std::vector<std::string> smoothing_shifts(const io::Settings& settings,
                                           const linear::History& history,
@@ -44,39 +85,25 @@ std::vector<std::string> smoothing_shifts(const io::Settings& settings,
     return {};
   }
   const RunFrequencies used = run_frequencies(history, parents);
-  if (used.empty()) {
-    return {};
-  }
-  std::optional<io::LayeredStar> star;
+  std::vector<Shift> shifts;
   try {
-    star = io::layered_star(settings, io::LayeredMatter(settings["eos"]));
+    shifts = frequency_shifts(settings, used);
   } catch (const InputError& error) {
     return {
         fmt::format("this star exists only with its equation of state smoothed: {}", error.what())};
   }
-  std::multimap<double, std::string, std::greater<>> shifts;
-  for (const auto& [multipole, frequencies] : used) {
-    const bool has_w = !linear::Eigenmode::is_fluid(frequencies.rbegin()->first);
-    for (const linear::Eigenmode& mode :
-         linear::find_modes(star->strata, multipole, {.strongly_damped = has_w}).modes) {
-      const auto own = frequencies.find(io::lower_case(mode.name));
-      if (own == frequencies.end()) {
-        continue;
-      }
-      const double shift = std::abs(own->second) / std::abs(mode.omega) - 1;
-      const double of_damping = own->second.imag() / mode.omega.imag() - 1;
-      shifts.emplace(std::abs(shift),
-                     fmt::format("{} of {} by {:+.2g}%{}", mode.name, angular::describe(multipole),
-                                 100 * shift,
-                                 mode.omega.imag() < 0
-                                     ? fmt::format(" (its damping by {:+.2g}%)", 100 * of_damping)
-                                     : ""));
-    }
-  }
+  std::ranges::stable_sort(shifts, std::greater{},
+                           [](const Shift& shift) { return std::abs(shift.size()); });
   std::vector<std::string> listed;
-  for (const auto& [size, words] : shifts) {
-    if (size > settings["numerics"].real("tolerance") && count(listed) < most_listed) {
-      listed.push_back(words);
+  for (const Shift& shift : shifts) {
+    const double damping = shift.listed.omega.imag();
+    if (std::abs(shift.size()) > settings["numerics"].real("tolerance") &&
+        count(listed) < most_listed) {
+      listed.push_back(fmt::format("{} of {} by {:+.2g}%{}", shift.listed.name,
+                                   angular::describe(shift.multipole), 100 * shift.size(),
+                                   damping < 0 ? fmt::format(" (its damping by {:+.2g}%)",
+                                                             100 * (shift.own.imag() / damping - 1))
+                                               : ""));
     }
   }
   if (listed.empty()) {

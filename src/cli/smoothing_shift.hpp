@@ -12,4 +12,12 @@ std::vector<std::string> smoothing_shifts(const io::Settings& settings,
                                           const linear::History& history,
                                           const std::vector<plan::Plan::Parent>& parents);
 
+/// How far the fit of a table in layers moves the same frequencies.
+struct FitShift {
+  double relative = 0;  ///< the largest fraction
+  double lasting = 0;   ///< the largest change of a fluid mode's omega, whose phase it makes drift
+};
+FitShift fit_shift(const io::Settings& settings, const linear::History& history,
+                   const std::vector<plan::Plan::Parent>& parents);
+
 }  // namespace tartini::cli

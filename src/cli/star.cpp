@@ -229,7 +229,8 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
       throw;
     }
     remarks = layered->remarks;
-    remarks.push_back(fmt::format("a run would refuse this star: {}", error.what()));
+    remarks.push_back(
+        fmt::format("a run would refuse this star if it had to smooth it: {}", error.what()));
   }
   const background::Star model =
       layered ? background::tov_star(layered->equilibrium) : of_run.value();

@@ -1,6 +1,7 @@
 #include "cli/stationary.hpp"
 
 #include "background/deformability.hpp"
+#include "cli/layers.hpp"
 #include "tartini/cli/background.hpp"
 #include "tartini/coupling/sources.hpp"
 
@@ -11,10 +12,13 @@ constexpr const char* no_stationary_fields =
     "the second-order fields diverge at this star's surface, where the gradient of the density is "
     "infinite, so they are left out; the moments are finite, and come from Hartle's equations";
 
-coupling::Moments moments_of(const background::Deformability& star, double mass) {
-  return {.inertia = star.moment_of_inertia,
-          .mass_shift = star.mass_shift,
-          .quadrupole = star.quadrupole_over_kerr / mass};
+coupling::Moments moments_of(const background::Star& star, int coarseness = 1) {
+  const background::Deformability found =
+      star.layered ? background::deformability(background::Strata(*star.layered))
+                   : background::deformability(star, coarseness);
+  return {.inertia = found.moment_of_inertia,
+          .mass_shift = found.mass_shift,
+          .quadrupole = found.quadrupole_over_kerr / star.mass};
 }
 
 /// The largest relative change of a moment.
@@ -36,10 +40,16 @@ plan::Plan stationary_plan(const io::Job& job, const io::ModeInput& modes) {
 
 void add_stationary_moments(io::Job& job, const io::ModeInput& modes) {
   std::vector<coupling::Moments> found;  // for each resolution
+  const std::optional<Background> layered = layered_background(job.settings, modes);
+  if (layered && layered->star.rival) {
+    job.accuracy.table_error =
+        change_of_moments(moments_of(*layered->star.rival), moments_of(layered->star));
+  }
   if (job.plan.couplings.empty()) {
-    const background::Star star = make_background(job.settings, modes, 0).star;
+    const background::Star star =
+        layered ? layered->star : make_background(job.settings, modes, 0).star;
     for (int level = 0; level < count(job.resolutions); ++level) {
-      found.push_back(moments_of(background::deformability(star, 1 + level), star.mass));
+      found.push_back(moments_of(star, 1 + level));
     }
     std::erase(job.notes, no_stationary_fields);  // which a resumed job has already
     job.notes.emplace_back(no_stationary_fields);

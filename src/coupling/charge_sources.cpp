@@ -30,6 +30,7 @@ ChargeSources::ChargeSources(Workspace& workspace, const Triple& triple)
     return PointKernel(find_table(group, oriented_.channel), oriented_.triple, outputs, row_of_jet,
                        monomials);
   };
+  offsets_ = {oriented_, workspace.slice().domain(triple.daughter), layout_, monomials};
   if (triple.daughter.rotation()) {
     using enum linear::AxialRow;
     rates_ = kernel(generated::interior_sources(), {{"Pi", layout_[Pi]}, {"beta", layout_[beta]}});
@@ -62,7 +63,7 @@ void ChargeSources::announce(Parent& hat, Parent& bar) const {
     return;
   }
   const Domain& domain = workspace_->slice().domain(oriented_.triple.daughter);
-  for (const PointKernel* kernel : {&rates_, &monitors_, &at_surface_}) {
+  for (const PointKernel* kernel : {&rates_, &monitors_, &at_surface_, &offsets_.kernel()}) {
     for (const PointKernel::Pair pair : kernel->pairs()) {
       (oriented_.swapped ? bar : hat).require(domain, JetSet().set(pair.hat));
       (oriented_.swapped ? hat : bar).require(domain, JetSet().set(pair.bar));
@@ -79,6 +80,7 @@ void ChargeSources::write_interior(Parent& first, Parent& second, Detail detail,
   if (detail == Detail::everything) {
     monitors_.evaluate(of_first, of_second, 0, layout_.stride, forcing);
   }
+  offsets_.evaluate(of_first, of_second, layout_, forcing);
 
   const int last_block = layout_.stride - lanes;
   std::array<double, std::size_t{3} * lanes> values{};

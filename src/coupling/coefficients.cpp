@@ -100,6 +100,16 @@ Tabulator::Tabulator(const linear::History& history, Spectra& spectra, std::vect
       tolerance_(tolerance),
       solvers_(grids_.size()) {}
 
+void Tabulator::compare_with(const linear::History& rival, double misfit) {
+  misfit_ = misfit;
+  rival_spectra_ = std::make_unique<Spectra>(rival);
+  std::vector<Tone> tones = tones_;
+  for (Tone& tone : tones) {
+    rival_spectra_->retune(tone.mode, tone.shape);
+  }
+  rival_ = std::make_unique<Tabulator>(rival, *rival_spectra_, tones, grids_, tolerance_);
+}
+
 bool Tabulator::has_star() const {
   return history_->segments.front().phase != linear::Phase::vacuum;
 }
@@ -201,6 +211,28 @@ Tabulator::Trial Tabulator::on_grid(int level, const Row& row, const Wanted& wan
   return trial;
 }
 
+Changes Tabulator::changes(const Wanted& wanted, const Coefficients& from, const Coefficients& to) {
+  return {wanted.splitting
+              ? error_between(from.splitting, to.splitting)
+              : std::max(error_between(from.strain, to.strain),
+                         has_value(to.ratio) ? error_between(from.ratio, to.ratio) : 0),
+          error_between(from.surface, to.surface), error_between(from.kappa, to.kappa)};
+}
+
+Changes Tabulator::left_open(int level, const Row& row, const Wanted& wanted,
+                             const Coefficients& own) {
+  Coefficients known{.flag = own.flag, .nearest = own.nearest};
+  if (wanted.resonance && own.nearest) {
+    known.nearest = rival_spectra_->nearest(row.triple.daughter, own.nearest->omega);
+  }
+  const Changes found = changes(wanted, rival_->on_grid(level, row, wanted, known).values, own);
+  const auto if_known = [&](Complex value, double change) {
+    return has_value(value) && value != 0.0 ? change + misfit_ : not_a_number;
+  };
+  return {if_known(wanted.splitting ? own.splitting : own.strain, found.wave),
+          if_known(own.surface, found.surface), if_known(own.kappa, found.kappa)};
+}
+
 Coefficients Tabulator::solve(const Row& row) {
   Coefficients known;
   const Wanted wanted = classify(row, known);
@@ -220,24 +252,23 @@ Coefficients Tabulator::solve(const Row& row) {
     const Coefficients coarse = latest.values;
     latest = on_grid(++level, row, wanted, known);
     const Coefficients& fine = latest.values;
-    const double error =
-        wanted.splitting
-            ? error_between(coarse.splitting, fine.splitting)
-            : std::max({error_between(coarse.strain, fine.strain), latest.rounding,
-                        has_value(fine.ratio) ? error_between(coarse.ratio, fine.ratio) : 0});
-    if (wave.improves(error, rounding_floor * latest.rounding)) {
+    const Changes change = changes(wanted, coarse, fine);
+    if (const double error = std::max(change.wave, wanted.splitting ? 0 : latest.rounding);
+        wave.improves(error, rounding_floor * latest.rounding)) {
       std::tie(result.strain, result.ratio, result.splitting, result.error) =
           std::tie(fine.strain, fine.ratio, fine.splitting, error);
       best.rounding = latest.rounding;
     }
-    if (const double change = error_between(coarse.surface, fine.surface);
-        surface.improves(change)) {
-      std::tie(result.surface, result.surface_error) = std::tie(fine.surface, change);
+    if (surface.improves(change.surface)) {
+      std::tie(result.surface, result.surface_error) = std::tie(fine.surface, change.surface);
     }
-    if (const double change = error_between(coarse.kappa, fine.kappa); kappa.improves(change)) {
+    if (kappa.improves(change.kappa)) {
       std::tie(result.kappa, result.threshold, result.kappa_error) =
-          std::tie(fine.kappa, fine.threshold, change);
+          std::tie(fine.kappa, fine.threshold, change.kappa);
     }
+  }
+  if (rival_ && level > 0) {
+    result.open = left_open(level, row, wanted, latest.values);
   }
   if (level == 0 && (wanted.response || wanted.splitting) && !has_value(result.strain) &&
       !has_value(result.splitting)) {

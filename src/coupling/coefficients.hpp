@@ -7,6 +7,11 @@
 
 namespace tartini::coupling {
 
+/// The relative changes of the three kinds of value from one solution to another.
+struct Changes {
+  double wave = not_a_number, surface = not_a_number, kappa = not_a_number;
+};
+
 /// What a table of couplings says of one row. docs/couplings.md defines each. NaN stands for what
 /// the row does not have, and all errors are relative.
 struct Coefficients {
@@ -23,6 +28,7 @@ struct Coefficients {
   double kappa_error = not_a_number;
   double threshold = not_a_number;
   linear::Resolution resolution;  ///< the finest that the row was solved on
+  Changes open{};  ///< what the table of the equation of state leaves open, beside those errors
 };
 
 /// Solves each row on finer and finer grids, until two of them agree to the tolerance or more nodes
@@ -33,6 +39,10 @@ class Tabulator {
   /// no error is estimated.
   Tabulator(const linear::History& history, Spectra& spectra, std::vector<Tone> tones,
             std::vector<linear::Resolution> grids, double tolerance);
+
+  /// Makes each row measure what changes on the history of Star::rival, which must outlive this
+  /// object, and add `misfit` to that.
+  void compare_with(const linear::History& rival, double misfit);
 
   Coefficients solve(const Row& row);
 
@@ -52,6 +62,9 @@ class Tabulator {
     double rounding = 0;
   };
   Trial on_grid(int level, const Row& row, const Wanted& wanted, const Coefficients& known);
+  static Changes changes(const Wanted& wanted, const Coefficients& from, const Coefficients& to);
+  /// Those on the rival, for the values of one grid.
+  Changes left_open(int level, const Row& row, const Wanted& wanted, const Coefficients& own);
   [[nodiscard]] bool has_star() const;
 
   const linear::History* history_;
@@ -60,6 +73,9 @@ class Tabulator {
   std::vector<linear::Resolution> grids_;
   double tolerance_;
   std::vector<std::unique_ptr<RowSolver>> solvers_;  // for the grids that have been needed
+  std::unique_ptr<Spectra> rival_spectra_;
+  std::unique_ptr<Tabulator> rival_;
+  double misfit_ = 0;
 };
 
 }  // namespace tartini::coupling

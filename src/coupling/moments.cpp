@@ -75,12 +75,20 @@ double mass_shift(Workspace& workspace, const StartingParent& parent) {
       diagonal(2 * at(W) / at(b)) * domain.grid().derivative(2) + diagonal(8 * pi * at(w));
   Vector right(2 * n);
   right << -source(0), source(1) - 2 * at(W) * source(2);
+  // A displaced surface adds a sheet of matter (Reina and Vera, 2015), of this mass per unit of H.
+  const Array sheet = 4 * pi * G_r2 * at(w) / at(nu);
+  const auto unknown = [&](int i) { return Vector::Unit(Eigen::Index{2} * n, i); };
+  for (const linear::Interface& interface : domain.interfaces()) {
+    const int inner = interface.inner;
+    const int outer = interface.outer;
+    system.row(outer) =
+        unknown(outer) - unknown(inner) + (sheet[outer] - sheet[inner]) * unknown(n + inner);
+    system.row(n + outer) = unknown(n + outer) - unknown(n + inner);
+    right[outer] = right[n + outer] = 0;
+  }
   const Vector solution = Factorisation<double>(system).solve(right);
-
-  // The displaced surface adds a layer of matter (Reina and Vera, 2015), and the field outside adds
-  // J^2 / R^3.
-  const double layer = 4 * pi * at_surface(G_r2 * at(w) / at(nu)) * solution[2 * n - 1];
-  return solution[n - 1] + layer + 1 / cube(at_surface(at(r)));
+  // The field outside adds J^2 / R^3.
+  return solution[n - 1] + at_surface(sheet) * solution[2 * n - 1] + 1 / cube(at_surface(at(r)));
 }
 
 }  // namespace

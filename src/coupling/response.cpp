@@ -1,8 +1,19 @@
 #include "tartini/coupling/response.hpp"
 
 #include "coupling/pair_forcing.hpp"
+#include "linear/interfaces.hpp"
 
 namespace tartini::coupling {
+namespace {
+
+Drive with_exact_rates(const linear::Operator& daughter, Drive drive) {
+  for (const auto [offset, rate, lapse] : linear::offset_rates(daughter.slice(), daughter.mode())) {
+    drive.forcing[rate] = drive.exponent / lapse * drive.forcing[offset];
+  }
+  return drive;
+}
+
+}  // namespace
 
 SumAndDifference<Drive> drives(Coupler& sources, linear::Operator& daughter,
                                const StartingParent& hat, const StartingParent& bar) {
@@ -15,8 +26,8 @@ SumAndDifference<Drive> drives(Coupler& sources, linear::Operator& daughter,
   const ComplexVector with_imaginary = with(bar.data.state.imag());
   const Complex a = hat.data.exponent.value_or(0);
   const Complex b = bar.data.exponent.value_or(0);
-  return {{a + b, with_real + i * with_imaginary},
-          {a + std::conj(b), with_real - i * with_imaginary}};
+  return {with_exact_rates(daughter, {a + b, with_real + i * with_imaginary}),
+          with_exact_rates(daughter, {a + std::conj(b), with_real - i * with_imaginary})};
 }
 
 Response respond(linear::Operator& daughter, const Drive& drive, bool keeps_density, double time) {

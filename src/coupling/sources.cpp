@@ -128,6 +128,7 @@ void Sources::build_interior(const Triple& triple) {
     }
   }
   jumps_ = kernel(generated::surface_jumps(), oriented_.channel, spaced(jumps, 0, lanes));
+  offsets_ = {oriented_, workspace_->slice().domain(triple.daughter), layout_, monomials};
   if (history.rough_exponent() != 0) {
     const Names rough =
         polar ? Names{"K", "K_prime", "psi", "psi_prime", "P", "P_prime"} : Names{"Pi", "Pi_prime"};
@@ -146,7 +147,8 @@ void Sources::announce(Parent& hat, Parent& bar) const {
   }
   JetSet first;
   JetSet second;
-  for (const PointKernel* kernel : {&rates_, &monitors_, &jumps_, &rough_, &rough_monitors_}) {
+  for (const PointKernel* kernel :
+       {&rates_, &monitors_, &jumps_, &rough_, &rough_monitors_, &offsets_.kernel()}) {
     for (const PointKernel::Pair pair : kernel->pairs()) {
       first.set(pair.hat);
       second.set(pair.bar);
@@ -166,7 +168,9 @@ TARTINI_KERNEL void Sources::correct_prime(const Domain& domain, const double* p
   double* in_class = scratch;
   double* prime = scratch + n;
   const double* b = domain.background()[Quantity::b];
-  const double slope = domain.grid().has_centre() ? 2 : 0;
+  const spectral::Grid& grid = domain.grid();
+  const double slope = grid.has_centre() && grid.layers() == 1 ? 2 : 0;
+  const int first = grid.start(grid.layers() - 1);
   // The factor x^2 puts the rough part into its field's class.
   const double* exact = part + n;
   const double* x = domain.envelope(1);
@@ -174,7 +178,7 @@ TARTINI_KERNEL void Sources::correct_prime(const Domain& domain, const double* p
   domain.prime(field_class, in_class, prime);
   for (const int row : rows) {
     TARTINI_INDEPENDENT
-    for (int i = 0; i < n; ++i) {
+    for (int i = first; i < n; ++i) {
       forcing[row + i] -= prime[i] - x[i] * (x[i] * exact[i] + slope * part[i] / b[i]);
     }
   }
@@ -286,6 +290,7 @@ void Sources::evaluate(Parent& hat, Parent& bar, Detail detail, double weight, d
       pieces.rough = parts[0];
       rough_.evaluate(of_first, of_second, 0, n, pieces.rough);
     }
+    offsets_.evaluate(of_first, of_second, layout_, forcing);
     jumps_.evaluate(of_first, of_second, n - lanes, lanes, jumps.data());
     pieces.jumps = jumps.data();
     metric_->kernel().at_point(2 * exterior.mass() / exterior.radius(), first.outside().surface,

@@ -73,6 +73,17 @@ const linear::Eigenmode& Spectra::named(angular::Multipole mode, const std::stri
                                fmt::join(parts, "; ")));
 }
 
+void Spectra::retune(angular::Multipole mode, linear::Shape& shape) {
+  if (shape.kind != linear::Shape::Kind::eigenmode) {
+    return;
+  }
+  try {
+    shape.omega = named(mode, shape.name).omega;
+  } catch (const InputError&) {
+    return;  // a grid then looks for it near the old one
+  }
+}
+
 std::optional<linear::Eigenmode> Spectra::nearest(angular::Multipole mode, Complex omega) {
   const Complex folded(std::abs(omega.real()), omega.imag());
   int overtones = usual_overtones;

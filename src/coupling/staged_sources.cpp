@@ -17,7 +17,8 @@ StagedSources::StagedSources(const Sources& plain, StagedMonomials& monomials,
     : plain_(&plain),
       rates_(plain.rates_, monomials, programs),
       jumps_(plain.jumps_, monomials, programs),
-      rough_(plain.rough_, monomials, programs) {
+      rough_(plain.rough_, monomials, programs),
+      offsets_(plain.offsets_.kernel(), monomials, programs) {
   plain.memory_.coefficients_at(0, memory_);
   plain.strain_.coefficients_at(0, strain_);
   if (linear::Slice& slice = plain.workspace_->slice(); slice.has_star()) {
@@ -70,6 +71,13 @@ void StagedSources::complete(const Setting& setting, const Request& request,
       parts = Rows(stages, Sources::rough_rows * n);
     }
     write(rough_, 0, parts[0], parts.stride());
+  }
+  if (const linear::ForcingLayout& layout = plain_->layout_; layout.offsets < layout.size) {
+    Rows values(stages, InterfaceOffsets::rows * n);
+    write(offsets_, 0, values[0], values.stride());
+    for (int stage = 0; stage < stages; ++stage) {
+      plain_->offsets_.write(values[stage], layout, (*request.forcing)[stage]);
+    }
   }
   constexpr int distance = Sources::most_jumps * lanes;
   alignas(lanes * sizeof(double)) std::array<double, std::size_t{stages} * distance> jumps;

@@ -43,6 +43,7 @@ class ExactPieces final : public Layered {
   }
 
   [[nodiscard]] State at(double log_enthalpy) const override { return state(log_enthalpy); }
+  [[nodiscard]] bool is_analytic() const override { return true; }
 
  private:
   /// Where a piece begins.
@@ -66,12 +67,13 @@ class ExactPieces final : public Layered {
       temperature = start.temperature * (1 + (gamma - 1) * rise);
       n = start.n * std::exp(gamma == 1 ? rise : std::log1p((gamma - 1) * rise) / (gamma - 1));
     }
+    const double c2 = gamma * temperature / (1 + excess);
     return {.rest_density = n,
             .rho = n * (1 + excess - temperature),
             .p = n * temperature,
             .log_enthalpy = log_enthalpy,
-            .c2 = gamma * temperature / (1 + excess),
-            .e = not_a_number,
+            .c2 = c2,
+            .e = gamma - 1 - c2,
             .gamma = gamma};
   }
 

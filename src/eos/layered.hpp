@@ -10,13 +10,16 @@
 namespace tartini::eos {
 
 /// A cold fluid that is smooth only between some values of the log-enthalpy, at which its index or
-/// its density may jump. At such an edge `at` gives the lighter side. Its states have no `e`.
+/// its density may jump. At such an edge `at` gives the lighter side. The states of a table have
+/// no `e`.
 class Layered : public Barotrope {
  public:
   /// They ascend, and lie above 0 and below the limit.
   [[nodiscard]] const std::vector<double>& edges() const { return edges_; }
   /// The log-enthalpy of the first phase transition in the core, or infinity.
   [[nodiscard]] double transition() const { return transition_; }
+  /// Whether it is so between its edges. A table has a slight kink at every row.
+  [[nodiscard]] virtual bool is_analytic() const { return false; }
   /// The table's adiabatic index over that of the equilibrium.
   [[nodiscard]] virtual double index_ratio(double /*log_enthalpy*/) const { return 1; }
 

@@ -232,12 +232,14 @@ void cut_at_transition(Table& table) {
   const auto [first, last] = *transition;
   table.why_it_ends = fmt::format(
       "{}:{} has a first-order phase transition, from {:.4g} to {:.4g} g/cm^3, and a jump of "
-      "the density inside a star cannot be evolved",
+      "the density is followed only in a tov star at rest, without eos.smoothing, a thermal part "
+      "or "
+      "stratified = true",
       table.origin, rows[first].line, rows[first].rho * units::grams_per_cm3,
       rows[last].rho * units::grams_per_cm3);
   table.remarks.push_back(
       table.why_it_ends +
-      fmt::format("; for a run the table is cut off there, which drops lines {} to {}",
+      fmt::format("; for any other run the table is cut off there, which drops lines {} to {}",
                   rows[first + 1].line, rows.back().line));
   table.ends_at_transition = true;
   rows.resize(first + 1);

@@ -1,5 +1,6 @@
 // The axial equations, l >= 2. delta and lambda propagate, and Pi and beta follow the fluid.
 
+#include "linear/interfaces.hpp"
 #include "linear/node_rates.hpp"
 #include "tartini/linear/batch_operator.hpp"
 
@@ -20,7 +21,14 @@ class Axial final : public BatchOperator {
       fields.push_back({1, u.lambda, slope(member, 1)});
       fields.push_back({at.class_of(Field::Pi), u.Pi, slope(member, 2)});
     }
-    domain().primes(std::span(fields.data(), fields.size()));
+    const Domain& inside = domain();
+    inside.primes(std::span(fields.data(), fields.size()));
+    for (const Interface& interface : inside.interfaces()) {
+      for (const Member& member : members) {
+        const Seam seam(inside, interface, forcing_layout(), member.forcing);
+        seam.lift(seam.mismatch(member.state + at[Field::Pi], 2), slope(member, 2));
+      }
+    }
   }
 
   [[nodiscard]] std::optional<int> kept_prime(Field field) const override {
@@ -33,7 +41,14 @@ class Axial final : public BatchOperator {
   double rate_from_slopes(const Layout& at, const Member& member, const SurfaceFields& mismatch,
                           double* result) override {
     const AxialFields<double> rate(result, at);
-    bulk_rate(domain(), at, member, result);
+    const Domain& inside = domain();
+    bulk_rate(inside, at, member, result);
+    for (const Interface& interface : inside.interfaces()) {
+      const AxialState u(member.state, at);
+      const Seam seam(inside, interface, forcing_layout(), member.forcing);
+      seam.pass_waves(seam.mismatch(u.delta, 0), seam.mismatch(u.lambda, 1), rate.delta,
+                      rate.lambda);
+    }
     return axial_penalty(mismatch, slice().history().surface_lapse, slice().exterior().radius(),
                          surface_cell(), layout().nodes - 1, rate);
   }
@@ -44,6 +59,13 @@ class Axial final : public BatchOperator {
     const double R = slice().exterior().radius();
     double* Pi_1 = scratch(0);
     inside.prime(layout().class_of(Field::Pi), u.Pi, Pi_1);
+    for (const Interface& interface : inside.interfaces()) {
+      const Seam seam(inside, interface, forcing_layout(), forcing);
+      seam.lift(seam.mismatch(u.Pi, 2), Pi_1);
+      residuals.interfaces.insert(residuals.interfaces.end(),
+                                  {seam.mismatch(u.delta, 0) / R, seam.mismatch(u.lambda, 1) / R,
+                                   seam.mismatch(u.Pi, 2) * R * R});
+    }
     residuals.constraints.resize(inside.size());
     for (int i = 0; i < inside.size(); ++i) {
       const Point b = inside.background().at(i);

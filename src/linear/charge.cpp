@@ -1,5 +1,6 @@
 #include "tartini/linear/charge.hpp"
 
+#include "linear/interfaces.hpp"
 #include "tartini/support/linear_algebra.hpp"
 
 namespace tartini::linear {
@@ -29,7 +30,7 @@ Residuals Charge::residuals(const double* state, const double* forcing) {
   const double offset = forcing[forcing_layout()[Scalar::offsets]];
   result.junction =
       Vector::Constant(1, unit * (at_surface(inside) + offset - state[layout().scalar()]));
-  result.worst_junction = std::abs(result.junction[0]);
+  result.worst_junction = std::max(std::abs(result.junction[0]), worst_interface(result));
   result.junction_scale = unit * std::max(inside.abs().maxCoeff(), std::abs(offset));
   return result;
 }

@@ -24,6 +24,21 @@ constexpr double constraint_weight = 1e-3;
 /// square, which is rounding, and is still large enough to decide.
 constexpr double choice_weight = 1e-7;
 
+/// That weight for a daughter. Without buoyancy a shell keeps its circulation, so modes that die
+/// away never give it any, and the equation for the beta of a spin would only divide the truncation
+/// error by their slow decay. With buoyancy that equation must decide, unless nothing decays.
+double pin_weight(const Operator& equations, Complex exponent) {
+  constexpr double least_decay = 1e-12;
+  if (!equations.mode().rotation() || !equations.slice().has_star() ||
+      branch_cut(equations.slice().history(), exponent) != BranchCut::slow) {
+    return choice_weight;
+  }
+  const bool has_buoyancy =
+      (equations.domain().background().array(background::Quantity::A) != 0).any();
+  const double decay = std::abs(exponent) * equations.slice().exterior().radius();
+  return !has_buoyancy ? 1 : decay > least_decay ? choice_weight * decay : choice_weight;
+}
+
 template <typename Function>
 ComplexVector by_parts(const ComplexVector& forcing, Function linear_function) {
   const Vector real = forcing.real();
@@ -82,9 +97,11 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
   const auto constraints = [&](const Vector& state, const double* source) -> Vector {
     const Residuals residuals = equations_->residuals(state.data(), source);
     const int matched = layout.holds_charge() ? 0 : count(residuals.junction);
-    Vector both(residuals.constraints.size() + matched);
-    both << constraint_weight * residuals.constraints, residuals.junction.head(matched);
-    return both / R;
+    const Eigen::Map<const Vector> interfaces(residuals.interfaces.data(),
+                                              count(residuals.interfaces));
+    Vector all(residuals.constraints.size() + matched + interfaces.size());
+    all << constraint_weight * residuals.constraints, residuals.junction.head(matched), interfaces;
+    return all / R;
   };
   const ComplexVector constraint_source =
       by_parts(forcing, [&](const double* part) { return constraints(Vector::Zero(n + 1), part); });
@@ -96,7 +113,7 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
   for (const Field field :
        layout.mode.polar() ? std::vector{Field::D, Field::zeta} : std::vector{Field::beta}) {
     for (int i = 0; i < layout.nodes; ++i) {
-      pins.emplace_back(layout[field] + i, choice_weight / R);
+      pins.emplace_back(layout[field] + i, pin_weight(*equations_, exponent_) / R);
     }
   }
   if (!layout.holds_charge() && place_ == BranchCut::on) {
@@ -158,9 +175,21 @@ ComplexVector radial_response(Operator& equations, Complex exponent, const Compl
       baryons += values(jets(Field::K)) + values(jets(Field::phi)) / 2 +
                  values(source + rows[MonopoleRow::baryons]);
     }
+    const Residuals residuals = equations.residuals(state.data(), source);
     ComplexVector result(4 * n);
-    result << (exponent * state - equations.rate(state, source)).head(2 * n),
-        equations.residuals(state.data(), source).constraints, baryons;
+    result << (exponent * state - equations.rate(state, source)).head(2 * n), residuals.constraints,
+        baryons;
+    // The conditions of an interface take the place of the rates of P, and so nothing slips.
+    for (const Interface& interface : equations.domain().interfaces()) {
+      const double a = equations.domain().background()[background::Quantity::a][interface.inner];
+      for (const int i : {interface.inner, interface.outer}) {
+        result[i] = exponent * state[i] - a * state[n + i];
+      }
+      result[n + interface.outer] = residuals.interfaces[2 * interface.number];
+      if (!keeps_density) {
+        result[n + interface.inner] = residuals.interfaces[2 * interface.number + 1];
+      }
+    }
     if (has_sound) {
       result[2 * n - 1] = jets(Field::D)[n - 1] + source[rows[Scalar::compression]];
     }

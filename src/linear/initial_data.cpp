@@ -143,6 +143,11 @@ Vector rigid_rotation(Operator& equations) {
                         prime -
                     diagonal(16 * pi * at(Quantity::w));
     system.row(n - 1) = Vector::Unit(n, n - 1);
+    for (const Interface& interface : equations.domain().interfaces()) {
+      system.row(interface.inner) = prime.row(interface.outer) - prime.row(interface.inner);
+      system.row(interface.outer) =
+          Vector::Unit(n, interface.outer) - Vector::Unit(n, interface.inner);
+    }
     const Array omega = Factorisation<double>(system).solve(Vector::Unit(n, n - 1));
     const Array Pi = -(prime % omega) / at(Quantity::a);
     const double scale = r4_Pi / at_surface(Pi * at(Quantity::r).pow(4));

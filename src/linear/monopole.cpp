@@ -5,6 +5,7 @@
 // Outside, a parent is the background scaled by 1 + epsilon, with epsilon the relative change of
 // the mass. tools/derivation/inert.py says what its jets are.
 
+#include "linear/interfaces.hpp"
 #include "tartini/linear/charge.hpp"
 
 namespace tartini::linear {
@@ -12,11 +13,24 @@ namespace {
 
 using background::Quantity;
 
+/// Keeps the highest Legendre polynomial of a shell.
+Matrix top_term(const spectral::Grid& layer, int /*number*/) {
+  if (layer.has_centre()) {
+    return Matrix::Zero(layer.size(), layer.size());
+  }
+  const Array top = spectral::jacobi_vandermonde(2 * layer.x() - 1, 0, 0).rightCols(1);
+  const Array weighted = top * layer.quadrature(0);
+  return top.matrix() * weighted.matrix().transpose() / (top * weighted).sum();
+}
+
 class Monopole final : public Charge {
  public:
   explicit Monopole(Slice& slice) : Charge(slice, {0, Parity::polar}) {
     if (slice.has_star()) {
       to_surface_ = spectral::SmallMatrix(domain().grid().integral_to_surface(1));
+    }
+    if (layout().interfaces > 0) {
+      top_terms_ = spectral::SmallMatrix(domain().grid().by_layers(top_term));
     }
   }
 
@@ -37,6 +51,14 @@ class Monopole final : public Charge {
       const background::Point b = star.at(i);
       jets(Field::lapse_rate)[i] = 2 * b.c2 * (D_dot(i, b) - b.e * b.theta() * jets(Field::D)[i]) -
                                    scratch(Row::integral)[i] / b.a;
+    }
+    double* lapse_rate = jets(Field::lapse_rate);
+    for (const Interface& interface : domain().interfaces()) {
+      const double jump = star[Quantity::a][interface.inner] *
+                          (lapse_rate[interface.outer] - lapse_rate[interface.inner]);
+      for (int i = 0; i <= interface.inner; ++i) {
+        lapse_rate[i] += jump / star[Quantity::a][i];
+      }
     }
   }
 
@@ -115,6 +137,20 @@ class Monopole final : public Charge {
       D_rate[i] = b.a * (b.theta() * u.lapse / 2 - u.stretch - u.P + source(MonopoleRow::D));
     }
     filter(state + in[Field::P], P_rate);
+    for (const Interface& interface : domain().interfaces()) {
+      const Seam seam(domain(), interface, forcing_layout(), forcing);
+      const background::Point b = star.at(interface.inner);
+      const double opening =
+          (seam.jump(K_rate) + b.a * seam.offset(Offset::radial_K_rate)) / (2 * b.W) +
+          b.a * seam.offset(Offset::xi_rate);
+      const Seam::Slip slip = seam.join_fluid(gap(seam, b, state + in[Field::K]), opening,
+                                              state + in[Field::D], D_rate);
+      for (const auto& [i, speed] :
+           {std::pair(interface.inner, slip.inner), std::pair(interface.outer, slip.outer)}) {
+        K_rate[i] += 2 * b.W * speed;
+        mass_rate[i] -= work_per_distance(b) * speed;
+      }
+    }
 
     const int last = in.nodes - 1;
     const background::Point b = star.surface();
@@ -139,6 +175,17 @@ class Monopole final : public Charge {
     double* mass_1 = scratch(Row::integrand);
     inside.primes(
         {{0, K, K_1}, {layout().class_of(Field::mass), state + layout()[Field::mass], mass_1}});
+    for (const Interface& interface : inside.interfaces()) {
+      const Seam seam(inside, interface, forcing_layout(), forcing);
+      const background::Point b = inside.background().at(interface.inner);
+      seam.lift(seam.jump(state + layout()[Field::mass]) + seam.offset(Offset::radial_mass) -
+                    work_per_distance(b) * seam.offset(Offset::xi),
+                mass_1);
+      residuals.interfaces.insert(
+          residuals.interfaces.end(),
+          {gap(seam, b, K) / b.r,
+           (seam.jump_of_pressure(D) + seam.offset(Offset::pressure)) / b.w});
+    }
     residuals.constraints.resize(inside.size());
     for (int i = 0; i < inside.size(); ++i) {
       const background::Point b = inside.background().at(i);
@@ -171,6 +218,16 @@ class Monopole final : public Charge {
 
   [[nodiscard]] double epsilon(const double* state) const {
     return state[layout().scalar()] / slice().exterior().mass();
+  }
+
+  /// The proper distance between the two sides of an interface.
+  static double gap(const Seam& seam, const background::Point& b, const double* K) {
+    return (seam.jump(K) + seam.offset(Offset::radial_K)) / (2 * b.W) + seam.offset(Offset::xi);
+  }
+
+  /// What the mass within an element loses as that moves outwards.
+  static double work_per_distance(const background::Point& b) {
+    return 4 * pi * cube(b.r) * b.W * b.p();
   }
 
   static double Q_of(double K, double P, double mass, const background::Point& b) {
@@ -209,6 +266,12 @@ class Monopole final : public Charge {
       lapse[i] -= scratch(Row::integral)[i];
       lapse_1[i] += slope(i);
     }
+    for (const Interface& interface : inside.interfaces()) {  // both sides keep the same time
+      const Seam seam(inside, interface, forcing_layout(), forcing);
+      Eigen::Map<Array>(lapse, interface.outer) +=
+          seam.jump(lapse) + seam.offset(Offset::radial_lapse) -
+          2 * star[Quantity::nu][interface.inner] * seam.offset(Offset::xi);
+    }
   }
 
   /// Damps the upper part of the velocity's spectrum. Without it, aliasing makes the highest modes
@@ -221,6 +284,12 @@ class Monopole final : public Charge {
     domain().high_pass({{P, upper}});
     for (int i = 0; i < n; ++i) {
       P_rate[i] -= strength * upper[i];
+    }
+    if (layout().interfaces > 0) {
+      // The top term of a shell's velocity compresses nothing once the interfaces have slipped, and
+      // would grow. It is not driven, and decays.
+      Eigen::Map<Array> rate(P_rate, n);
+      rate -= top_terms_ % (rate + strength * Eigen::Map<const Array>(P, n));
     }
   }
 
@@ -239,7 +308,7 @@ class Monopole final : public Charge {
     return u;
   }
 
-  spectral::SmallMatrix to_surface_;
+  spectral::SmallMatrix to_surface_, top_terms_;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "linear/interfaces.hpp"
 #include "linear/node_rates.hpp"
 
 namespace tartini::linear {
@@ -113,10 +114,10 @@ Vector Operator::rate(const Vector& state, const double* forcing, double decay) 
   // A violation of a constraint that goes like r^k decays at k constraint_speed / R. A solution
   // that decays at less than a sixth of the slowest of these rates is well clear of them all.
   constexpr double fast_decay = 0.05;
-  surface_damping_ = decay * slice_->exterior().radius() > fast_decay ? 0 : constraint_speed;
+  surface_damping_ = decay * slice_->exterior().radius() > fast_decay ? 0 : usual_damping();
   Vector result(layout_.size());
   rate(state.data(), forcing, result.data());
-  surface_damping_ = constraint_speed;
+  surface_damping_ = usual_damping();
   return result;
 }
 
@@ -157,7 +158,7 @@ Residuals Operator::residuals(const double* state, const double* forcing) {
   if (mode().polar()) {
     monitored.head(2).setConstant((monitored[0] - monitored[1]) / 2);
   }
-  result.worst_junction = monitored.cwiseAbs().maxCoeff();
+  result.worst_junction = std::max(monitored.cwiseAbs().maxCoeff(), worst_interface(result));
   return result;
 }
 

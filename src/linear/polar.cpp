@@ -3,6 +3,7 @@
 // system for (chi, K, psi) has growing modes at the surface when it is discretised in the same way.
 
 #include "linear/density_change.hpp"
+#include "linear/interfaces.hpp"
 #include "linear/node_rates.hpp"
 #include "tartini/linear/batch_operator.hpp"
 
@@ -54,7 +55,16 @@ class Polar final : public BatchOperator {
 
  protected:
   void interior_slopes(const Layout& at, Members members) override {
-    bulk_slopes(domain(), at, members);
+    const Domain& inside = domain();
+    bulk_slopes(inside, at, members);
+    for (const Interface& interface : inside.interfaces()) {
+      for (const Member& member : members) {
+        const PolarState u(member.state, at);
+        const Seam seam(inside, interface, forcing_layout(), member.forcing);
+        seam.lift(seam.mismatch(u.K, 2), slope(member, K_1_row));
+        seam.lift(seam.mismatch(u.P, 3), slope(member, P_1_row));
+      }
+    }
   }
 
   [[nodiscard]] std::optional<int> kept_prime(Field field) const override {
@@ -76,6 +86,16 @@ class Polar final : public BatchOperator {
     const PolarFields<double> rate(result, at);
     const Domain& inside = domain();
     bulk_rate(inside, at, member, result);
+    for (const Interface& interface : inside.interfaces()) {
+      const Seam seam(inside, interface, forcing_layout(), member.forcing);
+      const double a = inside.background()[Quantity::a][interface.inner];
+      seam.pass_waves(seam.mismatch(u.phi, 0), seam.mismatch(u.psi, 1), rate.phi, rate.psi);
+      const Seam::Slip slip =
+          seam.join_fluid(seam.jump(u.xi) + seam.offset(Offset::xi),
+                          seam.jump(rate.xi) + a * seam.offset(Offset::xi_rate), u.D, rate.D);
+      rate.xi[interface.inner] += slip.inner;
+      rate.xi[interface.outer] += slip.outer;
+    }
 
     const int last = inside.size() - 1;
     const double cell = surface_cell();
@@ -96,6 +116,20 @@ class Polar final : public BatchOperator {
     double* Q_1 = scratch(3);
     inside.primes({{0, u.alpha, g}, {0, u.K, K_1}, {0, u.P, P_1}, {-1, u.Q, Q_1}});
     complete_velocity(inside, u, n, g);
+    for (const Interface& interface : inside.interfaces()) {
+      const Seam seam(inside, interface, forcing_layout(), forcing);
+      const double K = seam.mismatch(u.K, 2);
+      const double P = seam.mismatch(u.P, 3);
+      const double Q = seam.mismatch(u.Q, 4) - 8 * pi * seam.jump_of_mass(u.xi);
+      seam.lift(K, K_1);
+      seam.lift(P, P_1);
+      seam.lift(Q, Q_1);
+      residuals.interfaces.insert(residuals.interfaces.end(),
+                                  {seam.mismatch(u.phi, 0), seam.mismatch(u.psi, 1), K, R * P,
+                                   R * Q, (seam.jump(u.xi) + seam.offset(Offset::xi)) / R,
+                                   (seam.jump_of_pressure(u.D) + seam.offset(Offset::pressure)) /
+                                       inside.background()[Quantity::w][interface.inner]});
+    }
     residuals.constraints.resize(Eigen::Index{3} * n);
     for (int i = 0; i < n; ++i) {
       const auto source = [&](PolarRow row) { return forcing[forcing_layout()[row] + i]; };

@@ -1,5 +1,7 @@
 #include "tartini/linear/quiet_data.hpp"
 
+#include "linear/interfaces.hpp"
+
 namespace tartini::linear {
 namespace {
 
@@ -72,8 +74,40 @@ Array rough_addition(const Operator& equations, const double* forcing, PolarRow 
   const Array depth = background::depth(Phase::whole, x);
   const Array smooth_over_rough =
       (depth > 0).select(depth.pow(-fraction) * (1 - fraction + fraction * depth), 0.0);
+  const Array has_part = (x > equations.slice().history().outermost_edge()).cast<double>();
   const Eigen::Map<const Array> part(forcing + equations.forcing_layout()[row], x.size());
-  return x.square() * part * (smooth_over_rough - 1);
+  return has_part * x.square() * part * (smooth_over_rough - 1);
+}
+
+/// Makes the fields that no constraint determines meet their conditions at each interface, by
+/// adding their lowest power of r within it.
+void join_layers(const Operator& equations, const double* forcing, Vector& state) {
+  using background::Quantity;
+  const Layout& layout = equations.layout();
+  const Domain& inside = equations.domain();
+  const std::vector<double> none(equations.forcing_layout().size);
+  const auto values = [&](Field field) { return state.data() + layout[field]; };
+  for (int k = count(inside.interfaces()) - 1; k >= 0; --k) {
+    const Interface& interface = inside.interfaces()[k];
+    const Seam seam(inside, interface, equations.forcing_layout(),
+                    forcing != nullptr ? forcing : none.data());
+    const auto add = [&](Field field, int more_powers, double size) {
+      const Array x = inside.grid().x().head(interface.outer);
+      state.segment(layout[field], interface.outer).array() +=
+          size * (x / at_surface(x)).pow(1.0 * layout.central_power(field) + more_powers);
+    };
+    if (!layout.mode.polar()) {
+      add(Field::delta, 0, seam.mismatch(values(Field::delta), 0));
+      add(Field::lambda, 0, seam.mismatch(values(Field::lambda), 1));
+      continue;
+    }
+    const background::Point b = inside.background().at(interface.inner);
+    add(Field::phi, 2, seam.mismatch(values(Field::phi), 0) - seam.mismatch(values(Field::K), 2));
+    add(Field::psi, 0, seam.mismatch(values(Field::psi), 1));
+    add(Field::xi, 0, seam.jump(values(Field::xi)) + seam.offset(Offset::xi));
+    add(Field::D, 0,
+        (seam.jump_of_pressure(values(Field::D)) + seam.offset(Offset::pressure)) / (b.w * b.c2));
+  }
 }
 
 /// Keeps half as many terms again of a field outside as the state's Z has, for the sources that it
@@ -149,13 +183,15 @@ Matrix QuietData::conditions(const Matrix& states,
   Slice& slice = equations_->slice();
   Matrix result(basis_.cols(), states.cols());
   Matrix rates(states.rows(), states.cols());
-  // C_Q has a regular homogeneous solution, which the junction conditions fix in its last row's
-  // place.
+  // C_Q has a regular homogeneous solution, which the junction conditions fix in the place of its
+  // last row in the innermost layer.
   const int spare = equations_->mode().polar() ? 1 : 0;
+  const int beyond = equations_->layout().nodes - equations_->domain().grid().start(1);
   slice.set_to_start();
   for (int j = 0; j < states.cols(); ++j) {
     const Residuals now = equations_->residuals(states.col(j).data(), forcing[0]);
-    result.col(j) << now.constraints.head(count(now.constraints) - spare), now.junction, 0, 0;
+    result.col(j) << now.constraints.head(count(now.constraints) - beyond - spare),
+        now.constraints.tail(beyond), now.junction, 0, 0;
     rates.col(j) = equations_->rate(states.col(j), forcing[0]);
   }
   for (const int start : {equations_->layout().Z(), equations_->layout().A()}) {
@@ -189,6 +225,9 @@ Vector QuietData::complete(Vector state, const std::array<const double*, 3>& for
         rough_addition(*equations_, forcing[0], PolarRow::rough_chi);
     state.segment(layout[Field::psi], layout.nodes).array() +=
         rough_addition(*equations_, forcing[0], PolarRow::rough_psi);
+  }
+  if (layout.interfaces > 0) {
+    join_layers(*equations_, forcing[0], state);
   }
   return settled(std::move(state), forcing);
 }

@@ -53,6 +53,9 @@ spectral::Series radial_shape(const History& history, const Eigenmode& mode) {
 }
 
 std::vector<Eigenmode> radial_spectrum(const History& history) {
+  if (history.interfaces() > 0) {
+    return spectrum(history, {0, Parity::polar});
+  }
   const int nodes = radial_nodes(history);
   const ComplexVector coarse = eigenvalues(radial_operator(history, nodes * 3 / 4)).cwiseSqrt();
   const Matrix fine = radial_operator(history, nodes);

@@ -1,6 +1,7 @@
 // Axial l = 1. Each shell keeps its angular momentum, and the exterior is Kerr's to first order.
 // The gauge is lambda = 0 inside and kappa_A = spin (dv)_A / r outside, with delta continuous.
 
+#include "linear/interfaces.hpp"
 #include "tartini/linear/charge.hpp"
 
 namespace tartini::linear {
@@ -92,6 +93,10 @@ class Rotation final : public Charge {
     const double* source = forcing + forcing_layout()[AxialRow::constraint_Pi];
     double* Pi_1 = scratch(0);
     inside.prime(layout().class_of(Field::Pi), Pi, Pi_1);
+    for (const Interface& interface : inside.interfaces()) {
+      const Seam seam(inside, interface, forcing_layout(), forcing);
+      seam.lift(seam.mismatch(Pi, 2), Pi_1);
+    }
     residuals.constraints.resize(inside.size());
     for (int i = 0; i < inside.size(); ++i) {
       const Point b = inside.background().at(i);

@@ -18,9 +18,30 @@ void fill_padded(double* row, const Array& values) {
 /// modes.
 constexpr double crust_filter = 7;
 
+/// Each layer is filtered by itself, in the basis that is orthogonal for its mass, and at the rate
+/// at which sound crosses its cells.
+Matrix layered_filter(const History& history, const spectral::Grid& grid) {
+  constexpr double strength = 2;
+  using background::Quantity;
+  background::Sampler start(history, Phase::whole, grid.x());
+  start.set_time(0);
+  // The field that is filtered for l = 0 is the velocity over r.
+  const Array mass =
+      start.array(Quantity::w) * grid.quadrature(0) * grid.x().pow(grid.l() == 0 ? 4.0 : 0.0);
+  const Array sound = start.array(Quantity::c2).sqrt();
+  return grid.by_layers([&](const spectral::Grid& part, int k) -> Matrix {
+    const auto own = Eigen::seqN(grid.start(k), part.size());
+    return strength * sound(own).maxCoeff() * part.size() / (grid.width(k) * grid.size()) *
+           part.high_pass(mass(own) / part.quadrature(0), history.layers()[k].spared);
+  });
+}
+
 /// Aliasing is much stronger in a crust, whose filter must be too, and must follow the true
 /// density.
 Matrix filter_for(const History& history, Phase phase, const spectral::Grid& grid) {
+  if (grid.layers() > 1) {
+    return layered_filter(history, grid);
+  }
   if (!history.surface.has_crust || phase != Phase::whole) {
     return grid.high_pass(history.surface.exponent);
   }
@@ -42,8 +63,13 @@ Domain::Domain(const History& history, Phase phase, spectral::Grid grid)
   for (int power = -widest_class; power <= widest_class; ++power) {
     fill_padded(envelopes_[power + widest_class], grid_.envelope(power));
   }
-  if (grid_.has_centre()) {
-    fill_padded(reciprocals_[2], grid_.envelope(-1));
+  fill_padded(reciprocals_[2], grid_.envelope_slope());
+  for (int k = 0; k + 1 < grid_.layers(); ++k) {
+    set_time(0);  // a star with layers is static
+    const int outer = grid_.start(k + 1);
+    const double b = background_[background::Quantity::b][outer];
+    interfaces_.push_back({k, outer - 1, outer, b * grid_.edge_weight(k, true),
+                           b * grid_.edge_weight(k + 1, false), history.layers()[k].is_crossed});
   }
 }
 
@@ -186,7 +212,7 @@ const Domain& Slice::updated_domain(int l) {
     const int nodes = resolution_.interior;
     domain.emplace(
         *history_, phase_,
-        phase_ == Phase::whole ? spectral::Grid::ball(nodes, l) : spectral::Grid::shell(nodes));
+        phase_ == Phase::whole ? history_->grid(nodes, l) : spectral::Grid::shell(nodes));
   }
   domain->set_time(time_);
   time = time_;

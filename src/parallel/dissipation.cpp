@@ -18,12 +18,16 @@ constexpr double undamped_nodes = 16;
 constexpr double damped_nodes = 24;
 constexpr int fields_at_once = 8;
 
+double onset_of_damping(int nodes) {
+  return std::clamp((nodes - undamped_nodes) / (damped_nodes - undamped_nodes), 0.0, 1.0);
+}
+
 /// Weights the spectrum of a field, in the basis that is orthogonal for the grid's derivative.
 ///
 /// The centre is spared, because damping there makes a polar mode with l = 2 grow on more than 80
 /// nodes. A daughter is spared near the surface too, where a change at each step would stir the
 /// stiff penalties, and add an error of the step of about 1e-5.
-Matrix top_of_spectrum(const spectral::Grid& grid, int power, bool is_daughter) {
+Matrix top_of_layer(const spectral::Grid& grid, int power, bool is_daughter) {
   const int n = grid.size();
   const Array z = 2 * (grid.has_centre() ? Array(grid.x().square()) : grid.x()) - 1;
   Matrix modes = grid.envelope(power).matrix().asDiagonal() *
@@ -36,12 +40,20 @@ Matrix top_of_spectrum(const spectral::Grid& grid, int power, bool is_daughter) 
          Factorisation<double>(modes).solve(Matrix::Identity(n, n));
 }
 
+/// Each layer is damped at a rate that follows its own cells, up to the most that a step can bear.
+Matrix top_of_spectrum(const spectral::Grid& grid, int power, bool is_daughter) {
+  return grid.by_layers([&](const spectral::Grid& part, int k) -> Matrix {
+    const double onset = grid.layers() == 1 ? 1 : onset_of_damping(part.size());
+    return onset * std::min(1.0, part.size() / (grid.width(k) * grid.size())) *
+           top_of_layer(part, power, is_daughter);
+  });
+}
+
 /// That of the top term at time t.
 double rate_of_damping(const linear::Slice& slice, double t) {
   const int nodes = slice.resolution().interior;
   const background::Globals star = slice.history().globals(slice.phase(), t);
-  const double onset = std::min(1.0, (nodes - undamped_nodes) / (damped_nodes - undamped_nodes));
-  return onset * damping_rate * nodes * slice.history().surface_lapse /
+  return onset_of_damping(nodes) * damping_rate * nodes * slice.history().surface_lapse /
          (star.radius * (1 - star.edge));
 }
 

@@ -1,6 +1,7 @@
 // Sources depend on the parents alone, and are smooth in time. So the parents go through a window
 // first, the sources are evaluated at its few nodes, and then the daughters follow.
 
+#include "linear/interfaces.hpp"
 #include "parallel/forcing.hpp"
 #include "parallel/leaper.hpp"
 #include "parallel/parent_exchange.hpp"
@@ -27,7 +28,8 @@ class WindowWork {
         passing_place_(system.daughters().size()),
         kinked_(plan::kinked_columns(system.slice().history(), plan)),
         parents_{{system, plan, exchange_.own()}, {plan, kinked_, exchange_.own()}} {
-    const std::set<Multipole> bundled = plan::bundled_multipoles(plan);
+    const std::set<Multipole> bundled =
+        has_bundles() ? plan::bundled_multipoles(plan) : std::set<Multipole>{};
     std::map<Multipole, std::vector<const System::Column*>> families;
     std::vector<const System::Column*> singles;
     for (const System::Column& column : system.columns()) {
@@ -73,6 +75,9 @@ class WindowWork {
       sources_.add(mode, destination);
       advance(family, passage);
     }
+    if (!has_bundles()) {
+      differentiate_offsets(*passage.window);
+    }
     forcing_.close();
     for (auto& [mode, family] : bundles_) {
       if (is_kept(mode)) {
@@ -106,9 +111,30 @@ class WindowWork {
     }
   }
 
+  /// The rate of an offset is that of its polynomial, so that the two cannot drift apart.
+  void differentiate_offsets(const Window& window) {
+    Array times(nodes_);
+    std::ranges::transform(window.nodes, times.begin(), &Window::Stop::time);
+    const double half = (times[nodes_ - 1] - times[0]) / 2;
+    const Matrix derivative =
+        spectral::Interpolant((times - times[0]) / half - 1).derivative() / half;
+    for (int slot = 0; slot < count(system_->daughters()); ++slot) {
+      const Multipole mode = mode_of(slot);
+      Eigen::Map<Matrix> block(forcing_.block(slot), block_size(mode) / nodes_, nodes_);
+      for (const auto [offset, rate, lapse] : linear::offset_rates(system_->slice(), mode)) {
+        const Vector values = block.row(offset);
+        block.row(rate) = derivative * values / lapse;
+      }
+    }
+  }
+
   /// A radiative daughter of a survey has all its sources on its own rank, so its forcing is needed
   /// only while its multipole is at work. The others are kept, and summed over the ranks.
-  [[nodiscard]] bool is_kept(Multipole mode) const { return !plan_->is_survey || !mode.radiates(); }
+  [[nodiscard]] bool is_kept(Multipole mode) const {
+    return !plan_->is_survey || !mode.radiates() || !has_bundles();
+  }
+  /// A linear::BundleOperator knows of no interfaces.
+  [[nodiscard]] bool has_bundles() const { return system_->slice().history().interfaces() == 0; }
   [[nodiscard]] int block_size(Multipole mode) const {
     return nodes_ * linear::ForcingLayout(system_->slice().layout(mode)).size;
   }

@@ -11,8 +11,10 @@ namespace {
 /// Each grid has this many times the nodes of the one before. Their difference is then at least the
 /// error of the finer one, even where that falls only like N^-2.5.
 constexpr double grid_growth = 4.0 / 3;
-/// A matrix of a star has nine rows for each node, and beyond these its rounding has been found to
-/// grow faster than its truncation falls.
+/// In layers it falls exponentially, and a smaller step will do.
+constexpr double layered_growth = 1.2;
+/// A matrix of a star has nine rows for each node, and beyond these in one layer its rounding has
+/// been found to grow faster than its truncation falls.
 constexpr int most_solved_inside = 128;
 constexpr int most_solved_outside = 128;
 /// Puts half of a black hole's nodes within r = 6M. Of the values from 0.7 to 3, it gives the
@@ -63,11 +65,13 @@ std::vector<linear::Resolution> coupling_grids(const linear::History& history, c
   if (!has_star) {  // its complex rays need fewer nodes than an evolution
     guess = {0, static_cast<int>(guess.exterior / grid_growth), ray_stretch};
   }
-  const int inside = request.interior.value_or(std::min(guess.interior, most_solved_inside));
+  const int most_inside = history.interfaces() > 0 ? most_interior_nodes : most_solved_inside;
+  const int inside = request.interior.value_or(std::min(guess.interior, most_inside));
   const int outside = request.exterior.value_or(std::min(guess.exterior, most_solved_outside));
+  const double growth = history.interfaces() > 0 ? layered_growth : grid_growth;
   const auto scaled = [&](int steps) {
     const auto nodes = [&](int first) {
-      return static_cast<int>(std::lround(first * std::pow(grid_growth, steps)));
+      return static_cast<int>(std::lround(first * std::pow(growth, steps)));
     };
     return linear::Resolution{has_star ? nodes(inside) : 0, nodes(outside),
                               request.stretch.value_or(guess.stretch)};
@@ -78,7 +82,7 @@ std::vector<linear::Resolution> coupling_grids(const linear::History& history, c
   std::vector grids{scaled(-1), scaled(0)};
   for (int steps = 1; !request.interior && !request.exterior; ++steps) {
     const linear::Resolution next = scaled(steps);
-    if (next.interior > most_solved_inside || next.exterior > most_solved_outside) {
+    if (next.interior > most_inside || next.exterior > most_solved_outside) {
       break;
     }
     grids.push_back(next);

@@ -175,9 +175,11 @@ class Refiner {
   }
 
   /// The order for the estimate. One rise of the error may be an accident, but two are not.
-  static double trusted_order(const Direction& direction, int thing) {
+  [[nodiscard]] double trusted_order(const Direction& direction, int thing) const {
     const double order = direction.ladder.order(thing);
-    return order > 0 ? order : direction.ladder.rungs() > 2 ? 0 : assumed_order;
+    return order > 0                      ? order
+           : direction.ladder.rungs() > 2 ? 0
+                                          : task_.smoothness.unobserved_order();
   }
 
   /// Accuracy::gain for one thing in one direction.
@@ -294,7 +296,8 @@ class Refiner {
   }
 
   [[nodiscard]] Refined unmeasured() const {
-    return {task_.guess, {.gain = task_.smoothness.gain(task_.guess, assumed_order)}};
+    return {task_.guess,
+            {.gain = task_.smoothness.gain(task_.guess, task_.smoothness.unobserved_order())}};
   }
 
   [[nodiscard]] Refined conclude() const {

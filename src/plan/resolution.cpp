@@ -7,6 +7,7 @@
 #include <cstdlib>
 
 #include "tartini/linear/spectrum.hpp"
+#include "tartini/plan/accuracy.hpp"
 #include "tartini/plan/schedule.hpp"
 
 namespace tartini::plan {
@@ -105,11 +106,20 @@ class Rules {
     constexpr int for_a_crust = 36;
     constexpr double per_order =
         4;  // beyond the background's own, for the derivatives of each order
-    return {std::max(per_digit * digits_ + outline,
-                     std::max(history_.complexity, history_.surface.has_crust ? for_a_crust : 0) +
-                         per_order * order()) +
-                (order() - 1) * plan_.reach / 2.0,
+    const double inside =
+        history_.interfaces() > 0
+            ? in_layers()
+            : std::max(per_digit * digits_ + outline,
+                       std::max(history_.complexity, history_.surface.has_crust ? for_a_crust : 0) +
+                           per_order * order());
+    return {inside + (order() - 1) * plan_.reach / 2.0,
             per_digit_outside * digits_ + outline + plan_.reach / 2.0};
+  }
+
+  /// The complexity of a star with layers is what four digits of its first order need.
+  [[nodiscard]] double in_layers() const {
+    return std::max(1.2 * least_nodes_in_layers(history_),
+                    history_.complexity * (digits_ + 2 + order()) / 7);
   }
 
   [[nodiscard]] Demand eigenmode(const linear::Shape& shape) const {
@@ -117,8 +127,10 @@ class Rules {
     Demand demand = smooth();
     // Each overtone adds half a wave to the radius, and twice that to a product of two modes.
     constexpr int per_overtone = 3;
-    demand.interior += per_overtone * order() * overtone +
-                       (order() - 1) * std::max(0, history_.complexity - plain_complexity);
+    demand.interior +=
+        per_overtone * order() * overtone +
+        (order() - 1) *
+            (history_.interfaces() > 0 ? 0 : std::max(0, history_.complexity - plain_complexity));
     if (!linear::Eigenmode::is_fluid(shape.name)) {
       // Each overtone costs about a digit. But a fast decay makes the problem ill-conditioned, so
       // that beyond some number more nodes would do harm.

@@ -111,7 +111,7 @@ def test_a_table_is_not_extrapolated_to_set_a_star_up_or_past_a_transition(work)
     assert "leaves the range of the equation of state" in run.process.stderr
 
 
-def test_a_phase_transition_is_refused_with_its_density(work):
+def test_a_phase_transition_in_a_moving_star_is_refused_with_its_density(work):
     n, rho, p = polytrope_rows()
     jump = np.searchsorted(n, 2e-3)
     rho[jump:] += 5e-4
@@ -119,7 +119,10 @@ def test_a_phase_transition_is_refused_with_its_density(work):
     write_table(work.path, "lal", n, rho, p)
     assert_standard(work.report("star", tabulated()), 1e-5)
     hybrid = problem(tabulated(density=3e-3), [mode("A", 2)], 1)
-    message = work.call("check", work.write(hybrid), code=2).stderr
+    work.call("check", work.write(hybrid))
+    message = work.call(
+        "check", work.write(hybrid), "--set=star.radial_velocity=-1e-3", code=2
+    ).stderr
     assert "a run would refuse this star" in work.call("star", work.write(hybrid)).stderr
     assert f"first-order phase transition, from {rho[jump - 1] * G_CM3:.4g}" in message
 

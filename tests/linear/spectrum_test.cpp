@@ -4,6 +4,7 @@
 
 #include <fstream>
 
+#include "eos/layered.hpp"
 #include "support/reference.hpp"
 #include "tartini/background/evolve.hpp"
 #include "tartini/linear/operator.hpp"
@@ -132,6 +133,23 @@ TEST(Spectrum, NothingGrowsUpToLOf32) {
     for (const Parity parity : {Parity::polar, Parity::axial}) {
       const ComplexVector exponents = eigenvalues(Operator::make(slice, {l, parity})->matrix());
       EXPECT_LT(exponents.real().maxCoeff(), 1e-6) << l;
+    }
+  }
+}
+
+TEST(Spectrum, NothingGrowsInLayers) {
+  const eos::BarotropePtr fluid =
+      eos::layered(eos::Pieces{.K = 100, .gammas = {2, 1.87, 2.63}, .dividers = {2e-4, 6e-4}});
+  const background::Tov equilibrium(fluid, fluid->solve(&eos::State::rest_density, 1.1e-3));
+  const History history = background::evolve(tov_star(equilibrium), 0, 1e-6);
+  ASSERT_GE(history.interfaces(), 2);
+  for (const int l : {0, 1, 2, 8, 24}) {
+    Slice slice(history, Phase::whole, {48, 26 + l / 2});
+    for (const Parity parity : {Parity::polar, Parity::axial}) {
+      if (l > 0 || parity == Parity::polar) {
+        const ComplexVector exponents = eigenvalues(Operator::make(slice, {l, parity})->matrix());
+        EXPECT_LT(exponents.real().maxCoeff(), 1e-6) << l;
+      }
     }
   }
 }

@@ -1,46 +1,23 @@
 """Stars of tables and pieces as they are, with their kinks and jumps."""
 
-import json
 import re
 
 import numpy as np
 import pytest
 
+from support.layers import CENTRE, KNOWN, SLY, modes_of, tabulated, two_phases
 from support.lindblom_detweiler import Pieces, read_fit
 from support.problems import eigenmode, mode, problem
-from support.program import DATA
-from support.stars import DYN_CM2, describe, nuclear_rows, table
+from support.program import DATA, WINDOWS
+from support.stars import DYN_CM2, describe, nuclear_rows
 from support.tables import G_CM3
 
-KNOWN = json.loads((DATA / "layered_star.json").read_text())
-HEADER = "energy_density [Msun^-2],pressure [Msun^-2]"
-CENTRE = {"model": "tov", "central_energy_density": KNOWN["central_energy_density"]}
-SLY = {"star": {"model": "tov", "mass": 1.4}, "eos": {"type": "piecewise", "name": "SLy"}}
 STATIC_KEYS = ["mass", "radius", "love_k2", "moment_of_inertia", "quadrupole_over_kerr"]
-
-
-def modes_of(work, content, l=2):
-    report = work.report("modes", content, "--l", l)
-    assert report["complete"]
-    return {entry["name"]: complex(*entry["omega"]) for entry in report["modes"]}
 
 
 def statics_of(work, content):
     report = work.report("star", content)
     return [report[key] for key in STATIC_KEYS]
-
-
-def tabulated(work, rho, p, star=CENTRE, **keys):
-    (work.path / "eos.csv").write_text(table(HEADER, rho, p, form="{:.16e}"))
-    return {"star": star, "eos": {"type": "table", "file": "eos.csv", **keys}}
-
-
-def two_phases(work, jump=KNOWN["jump"], width=0.0, star=CENTRE, **keys):
-    """The pressure rises by the fraction `width` across the jump."""
-    light = np.geomspace(1e-10, KNOWN["e_jump"], 60)
-    dense = np.geomspace((1 + jump) * (1 + width / 2) * KNOWN["e_jump"], 2e-2, 30)
-    p = KNOWN["K"] * np.concatenate([light, dense / (1 + jump)]) ** 2
-    return tabulated(work, np.concatenate([light, dense]), p, star, **keys)
 
 
 def test_a_star_with_a_jump_is_that_of_another_integration(work):
@@ -155,8 +132,10 @@ def test_smoothing_tends_to_the_layers(work):
 
 
 def test_a_run_says_how_far_its_frequencies_are_from_those_listed(work):
+    """Its steps could not bear the thin layers of the crust."""
     content = problem(SLY, [mode("P", 2, 2, **eigenmode("p1"))], 1, second_order=False)
-    said = work.call("check", work.write(content)).stderr
+    assert "smoothed" not in work.call("check", work.write(content)).stderr
+    said = work.call("check", work.write(content), WINDOWS).stderr
     smoothed = modes_of(work, {**SLY, "eos": {**SLY["eos"], "smoothing": 0.02}})
     shift = 100 * (smoothed["p1"].real / modes_of(work, SLY)["p1"].real - 1)
     assert float(re.search(r"p1 of polar l = 2 by (\S+)%", said)[1]) == pytest.approx(

@@ -35,6 +35,21 @@ TEST(Grid, InterpolatesAndIntegrates) {
   }
 }
 
+TEST(Grid, WithLayersFollowsAFieldThatJumps) {
+  const std::array<Grid::Layer, 3> layers{{{0.47, 14}, {0.83, 22, 1.7}, {1, 14}}};
+  const Grid grid = Grid::layered(layers, 3);
+  const auto height = [](const Array& x) -> Array { return (x > 0.83).select(0 * x - 2, 1.0); };
+  const auto field = [&](const Array& x) -> Array {
+    return height(x) * x.cube() * x.square().exp();
+  };
+  const Array& x = grid.x();
+  const Array targets = Array::LinSpaced(9, 0.05, 1);
+  EXPECT_LT((grid.interpolation(3, targets) % field(x) - field(targets)).abs().maxCoeff(), 1e-12);
+  EXPECT_LT((grid.derivative(3) % field(x) - field(x) * (3 / x + 2 * x)).abs().maxCoeff(), 1e-10);
+  const double inner = 0.5 - (1 - square(0.83)) * std::exp(square(0.83)) / 2;
+  EXPECT_NEAR((grid.quadrature(3) * field(x)).sum(), inner - 2 * (0.5 - inner), 1e-12);
+}
+
 TEST(Grid, FilterSparesTheLowerHalfOfTheSpectrum) {
   const Grid grid = Grid::ball(20, 4);
   const Matrix filter = grid.high_pass(1.5);

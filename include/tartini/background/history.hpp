@@ -63,7 +63,24 @@ struct Globals {
   double baryon_integral = not_a_number;
 };
 
-/// A stretch of time in which the star is one polynomial in t and x.
+/// A part of a static star in which the matter is smooth.
+struct Layer {
+  double top = 1;    ///< the x of its outer edge
+  int nodes = 0;     ///< on which it is stored
+  double share = 1;  ///< of the nodes of a perturbation; the shares of a star add up to 1
+  /// Whether its top is only a kink of a barotropic fluid, which compressed elements cross.
+  /// Otherwise they keep their phase.
+  bool is_crossed = false;
+  double crowding = 0;  ///< see spectral::Grid::Layer
+  /// The fraction of its spectrum that a perturbation's filter leaves alone. With half of it, a
+  /// mode of a thin layer grows.
+  double spared = 0.3;
+};
+
+/// A perturbation has at least so many nodes in each layer.
+inline constexpr int least_layer_nodes = 4;
+
+/// A stretch of time in which the star, or each of its layers, is one polynomial in t and x.
 struct Segment {
   Phase phase = Phase::whole;
   double begin = 0;
@@ -74,6 +91,7 @@ struct Segment {
   /// members of Globals.
   Matrix fields;
   Matrix globals;
+  std::vector<Layer> layers{};  ///< from the centre outwards; empty if there is only one
 
   [[nodiscard]] bool is_static() const { return end == infinity; }
   [[nodiscard]] spectral::Grid grid() const;
@@ -92,7 +110,8 @@ Vector pack(const Globals& globals);
 /// The star from the start of a run to its end, to be evaluated at any time and radius.
 ///
 /// Where the density vanishes like a fractional power of the depth, that power is divided out of
-/// the stored rho, w, rho_1 and rho_2, so that what is stored is smooth. See `surface_factor`.
+/// the stored rho, w, rho_1 and rho_2 of the outermost layer, so that what is stored is smooth. See
+/// `surface_factor`.
 struct History {
   double mass = 0;
   double surface_lapse = 1;
@@ -122,6 +141,19 @@ struct History {
   [[nodiscard]] const History& at_rest() const { return rest ? *rest : *this; }
   [[nodiscard]] double end() const { return segments.back().end; }
   [[nodiscard]] bool is_static() const { return segments.front().is_static(); }
+  /// Those of a static star. It is empty if there is only one.
+  [[nodiscard]] const std::vector<Layer>& layers() const { return segments.front().layers; }
+  [[nodiscard]] int interfaces() const { return std::max(0, count(layers()) - 1); }
+  /// The x at which the outermost layer begins.
+  [[nodiscard]] double outermost_edge() const {
+    return interfaces() > 0 ? layers()[interfaces() - 1].top : 0;
+  }
+  /// The grid of a perturbation of the whole star, with so many nodes in all.
+  [[nodiscard]] spectral::Grid grid(int nodes, int l) const;
+  /// Weakens the filter of its layers, for a job that takes no steps.
+  void filter_lightly();
+  /// Takes the shares and the filter of a nearly equal star, so that both have like grids.
+  void share_nodes_like(const History& other);
   /// The fractional power that is divided out of the densities, or 0.
   [[nodiscard]] double rough_exponent() const;
   [[nodiscard]] double fastest_sound() const;

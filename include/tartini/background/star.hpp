@@ -50,6 +50,11 @@ struct Star {
   /// The energy density above which the equation of state is continued past its table.
   double table_top = infinity;
 
+  /// The equilibrium of a static star whose fluid has kinks or jumps within it, or null.
+  std::shared_ptr<const Tov> layered{};
+  /// For a table, the star of another interpolation. It measures what the rows leave open.
+  std::shared_ptr<const Star> rival{};
+
   [[nodiscard]] Array compression_at(const Array& r) const {
     return compression ? compression(r) : Array::Zero(r.size());
   }

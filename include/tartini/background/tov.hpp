@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "tartini/eos/barotrope.hpp"
 #include "tartini/support/arrays.hpp"
 
@@ -27,6 +29,13 @@ class Tov {
   /// Whether its centre is at the end of the equation of state.
   [[nodiscard]] bool is_at_limit() const { return central_log_enthalpy_ > 0.999 * fluid_->limit(); }
 
+  /// Where a fluid with kinks or jumps has one within the star.
+  struct Edge {
+    double log_enthalpy, radius, m;
+  };
+  /// From the centre outwards.
+  [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
+
   struct Structure {
     Array log_enthalpy;
     Array m;
@@ -40,6 +49,7 @@ class Tov {
   double mass_ = 0;
   double baryon_mass_ = 0;
   double radius_ = 0;
+  std::vector<Edge> edges_;
 };
 
 }  // namespace tartini::background

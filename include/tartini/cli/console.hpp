@@ -23,4 +23,8 @@ void print_findings(const io::Json& summary, const io::Directory& directory);
 std::string describe_duration(double seconds);
 std::string describe_bytes(double bytes);
 
+/// The line that states the error in a summary, as a fraction of something. It takes in what a
+/// table leaves open.
+std::string describe_error(const io::Json& summary, std::string_view whole);
+
 }  // namespace tartini::cli

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "tartini/coupling/coupler.hpp"
+#include "tartini/coupling/interface_offsets.hpp"
 #include "tartini/coupling/null_kernel.hpp"
 #include "tartini/coupling/point_kernel.hpp"
 
@@ -57,7 +58,7 @@ class QuadraticMetric {
 };
 
 /// The forcing of a daughter by two parents, without its angular factor: sources inside and
-/// outside the star, offsets at its surface, and the terms of the strain.
+/// outside the star, offsets at its surface and its interfaces, and the terms of the strain.
 class Sources final : public Coupler {
  public:
   Sources(Workspace& workspace, const Triple& triple);
@@ -110,8 +111,9 @@ class Sources final : public Coupler {
   PointKernel rates_, monitors_;  // inside: for Detail::rates, and what Detail::everything adds
   PointKernel jumps_;             // across the surface
   PointKernel rough_, rough_monitors_;  // the parts of the fields with a fractional power of depth
-  NullKernel wave_;                     // the source outside
-  NullKernel memory_, strain_;          // at null infinity
+  InterfaceOffsets offsets_;
+  NullKernel wave_;                        // the source outside
+  NullKernel memory_, strain_;             // at null infinity
   std::optional<QuadraticMetric> metric_;  // at the surface, if there is a star
 };
 

@@ -39,7 +39,7 @@ class StagedSources {
 
   const Sources* plain_;
   const Domain* domain_ = nullptr;  // by which the parents know the daughter's grid
-  StagedKernel rates_, jumps_, rough_;
+  StagedKernel rates_, jumps_, rough_, offsets_;
   NullKernel::Coefficients memory_, strain_;  // at null infinity
 };
 

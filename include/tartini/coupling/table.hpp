@@ -160,6 +160,8 @@ std::span<const Table> mass_shift_sources();
 std::span<const Table> radial_sources();
 /// The jumps of a daughter's fields across the surface.
 std::span<const Table> surface_jumps();
+/// What makes a daughter's fields continuous across an interface of a static star.
+std::span<const Table> interface_offsets();
 /// The parts of a daughter's fields that go like a fractional power of the depth.
 std::span<const Table> rough_parts();
 /// The source of the daughter's master equation.

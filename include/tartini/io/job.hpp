@@ -43,6 +43,8 @@ struct Job {
 
   [[nodiscard]] double tolerance() const { return settings["numerics"].real("tolerance"); }
   [[nodiscard]] double end() const { return settings.end_time(); }
+  /// What a table in layers leaves open of its results, or 0.
+  [[nodiscard]] double interpolation_error() const { return accuracy.interpolation_error(end()); }
   /// Whether it has the fields of the second order. On the root only.
   [[nodiscard]] bool has_second_order() const {
     return hartle ? !plan.couplings.empty() : settings["second_order"].get<bool>("enabled");

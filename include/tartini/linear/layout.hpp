@@ -83,6 +83,7 @@ struct Layout {
   int nodes = 0;  ///< 0 once the star is gone
   int exterior_nodes = 0;
   int source_nodes = 0;  ///< of the exterior grid, even without a master function
+  int interfaces = 0;    ///< between the layers of the star
 
   Layout(Multipole multipole, const Resolution& resolution, bool has_star)
       : mode(multipole),
@@ -202,6 +203,25 @@ enum class Scalar {
   end
 };
 
+/// The numbers in a forcing for each interface. Each is the jump, from the inner side to the outer,
+/// of an offset: a quantity plus its offset is continuous. See tools/derivation/interface.py.
+enum class Offset {
+  /// Five, in the order of the fields; the fifth is that of Q - 8 pi w xi. A rotation has the one
+  /// of Pi, in the third place.
+  fields = 0,
+  // For l = 0 these take their places.
+  radial_K = 0,
+  radial_K_rate,
+  radial_lapse,
+  radial_mass,
+
+  xi = 5,
+  xi_rate,
+  pressure,  ///< of w c2 D
+  pressure_rate,
+  end
+};
+
 /// Where things are in a forcing, which holds all that two parents do to a daughter. Its rows are
 /// padded. The exterior row is r^2 (box - V) Z. For a charge C it is -dC/d(sigma), and another
 /// follows, with d(y)/d(sigma); see tools/derivation/charges.py.
@@ -210,6 +230,7 @@ struct ForcingLayout {
   int wave = 0;     ///< where the exterior row starts
   int twist = 0;    ///< where a charge's second exterior row starts
   int scalars = 0;  ///< where the numbers of Scalar start
+  int offsets = 0;  ///< where those of Offset start
   int size = 0;
 
   explicit ForcingLayout(const Layout& state)
@@ -219,12 +240,16 @@ struct ForcingLayout {
                                              : static_cast<int>(AxialRow::end))),
         twist(wave + padded(state.source_nodes)),
         scalars(twist + (state.holds_charge() ? padded(state.source_nodes) : 0)),
-        size(scalars + padded(static_cast<int>(Scalar::end))) {}
+        offsets(scalars + padded(static_cast<int>(Scalar::end))),
+        size(offsets + padded(state.interfaces * static_cast<int>(Offset::end))) {}
 
   [[nodiscard]] int operator[](MonopoleRow row) const { return static_cast<int>(row) * stride; }
   [[nodiscard]] int operator[](PolarRow row) const { return static_cast<int>(row) * stride; }
   [[nodiscard]] int operator[](AxialRow row) const { return static_cast<int>(row) * stride; }
   [[nodiscard]] int operator[](Scalar which) const { return scalars + static_cast<int>(which); }
+  [[nodiscard]] int at(int interface, Offset which = Offset::fields) const {
+    return offsets + interface * static_cast<int>(Offset::end) + static_cast<int>(which);
+  }
 };
 
 }  // namespace tartini::linear

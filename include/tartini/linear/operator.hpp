@@ -35,6 +35,10 @@ struct Residuals {
   double worst_junction = 0;
   double constraint_scale = 0;  ///< the largest derivative in the constraints
   double junction_scale = 0;    ///< the largest of those fields
+  /// Outer minus inner at each interface in turn, which `worst_junction` takes in too. A polar mode
+  /// has the SurfaceFields, xi and the pressure; an axial one its SurfaceFields; and l = 0 the
+  /// radius and the pressure.
+  std::vector<double> interfaces{};
 };
 
 /// The wave at null infinity, in units of Z. For l < 2 it is the Bondi charge instead: the harmonic
@@ -95,7 +99,8 @@ class Operator {
   /// and its part that determines Z are meaningful.
   virtual double interior_rate(const double* state, const double* forcing,
                                const SurfaceFields& mismatch, double* result) = 0;
-  /// Fills in the constraints and their scale.
+  /// Fills in the constraints, their scale and the interfaces. At an interface a constraint holds
+  /// the mismatch of its field too, over the outer node's cell.
   virtual void constraints(const double* state, const double* forcing, Residuals& residuals) = 0;
   /// The SurfaceFields just outside, as the first-order junction conditions give them.
   [[nodiscard]] virtual SurfaceFields surface_fields(const double* state) const = 0;
@@ -149,6 +154,12 @@ class Operator {
   /// a mode at the innermost node grows. The value is not critical: a third of it is stable too,
   /// and below the speed of light it does not shorten the step.
   static constexpr double constraint_speed = 0.3;
+  /// In a shell that speed makes a slow mode of high l grow, from about 15 nodes on. With this one
+  /// none does on 50, and the mode at the innermost node is still cured.
+  static constexpr double layered_constraint_speed = 0.05;
+  [[nodiscard]] double usual_damping() const {
+    return layout_.interfaces > 0 ? layered_constraint_speed : constraint_speed;
+  }
 
   /// Takes the primes of the interior fields of a state, into the scratch.
   [[nodiscard]] FieldPrimes field_primes(const double* state);
@@ -159,7 +170,7 @@ class Operator {
   WaveEquation wave_;
   std::vector<double> no_forcing_;
   Rows scratch_;
-  double surface_damping_ = constraint_speed;
+  double surface_damping_ = usual_damping();
 };
 
 /// The implementations, which Operator::make chooses from.

@@ -15,6 +15,14 @@ namespace tartini::linear {
 using background::History;
 using background::Phase;
 
+/// Where two layers of a static star meet.
+struct Interface {
+  int number;                     ///< from the centre
+  int inner, outer;               ///< its two nodes
+  double inner_cell, outer_cell;  ///< the proper lengths that they stand for
+  bool is_crossed;                ///< see background::Layer
+};
+
 /// One interior grid, with the background on it.
 class Domain {
  public:
@@ -27,8 +35,9 @@ class Domain {
   [[nodiscard]] const spectral::Grid& grid() const { return grid_; }
   [[nodiscard]] int size() const { return grid_.size(); }
   [[nodiscard]] const background::Sampler& background() const { return background_; }
+  [[nodiscard]] const std::vector<Interface>& interfaces() const { return interfaces_; }
   [[nodiscard]] const double* over_r() const { return reciprocals_[0]; }
-  /// x^power for |power| <= 3, padded; 1 in an excised star.
+  /// x^power for |power| <= 3, padded; 1 in an excised star and in a shell.
   [[nodiscard]] const double* envelope(int power) const { return envelopes_[power + widest_class]; }
 
   /// A field of some class, and a padded row for its prime.
@@ -65,6 +74,7 @@ class Domain {
   Rows envelopes_;
   Rows reciprocals_;  // of r, b and x
   mutable Rows scratch_;
+  std::vector<Interface> interfaces_;
 };
 
 /// The exterior grid, from null infinity (node 0) to the surface or the inside of the horizon.
@@ -157,7 +167,11 @@ class Slice {
   [[nodiscard]] bool has_star() const { return phase_ != Phase::vacuum; }
   /// Whether the background is the same at all times of the phase.
   [[nodiscard]] bool is_static() const { return history_->segment(phase_, -infinity).is_static(); }
-  [[nodiscard]] Layout layout(Multipole mode) const { return {mode, resolution_, has_star()}; }
+  [[nodiscard]] Layout layout(Multipole mode) const {
+    Layout result(mode, resolution_, has_star());
+    result.interfaces = history_->interfaces();
+    return result;
+  }
   [[nodiscard]] const Exterior& exterior() const { return exterior_; }
   /// The rate of advanced time per proper time of the surface.
   [[nodiscard]] double v_dot() const {

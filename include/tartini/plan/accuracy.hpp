@@ -22,6 +22,14 @@ struct Accuracy {
   double reachable = not_a_number;  ///< the tightest tolerance that the obstacle allows
   int pilots = 0;
   bool needs_high_order = false;  ///< the classical steps would have to be too short
+  /// For a table in layers, how far the waveform of Star::rival departs by the end of the pilots,
+  /// that retarded time, and how fast it goes on departing.
+  double table_error = 0;
+  double table_time = 0;
+  double table_drift = 0;
+
+  /// What the table leaves open of a waveform that ends at some time, relative to its peak.
+  [[nodiscard]] double interpolation_error(double end) const;
 };
 
 /// How smooth a problem is, which decides how its error falls with the nodes.
@@ -37,6 +45,9 @@ struct Smoothness {
   bool is_near_branch_cut = false;
   /// On fewer interior nodes than this the features of the star make modes grow.
   int least_interior = 0;
+  /// The star has interfaces, and neither a kink of the data nor the power at its surface matters.
+  /// Its error then falls fast, but in stairs as each layer gains a node.
+  bool has_smooth_layers = false;
 
   Smoothness() = default;
   Smoothness(const linear::History& history, const Plan& plan);
@@ -47,10 +58,17 @@ struct Smoothness {
   [[nodiscard]] double exterior_gap() const;
   [[nodiscard]] bool is_analytic() const { return !has_kink && !has_rough_star; }
 
+  /// The order of convergence until one has been observed.
+  [[nodiscard]] double unobserved_order() const;
+
   [[nodiscard]] linear::Resolution companion(const linear::Resolution& grids) const;
   /// Accuracy::gain, for an error that falls like this power of the nodes.
   [[nodiscard]] double gain(const linear::Resolution& grids, double order) const;
 };
+
+/// The fewest interior nodes of a star with layers with which each of them has more than in a
+/// companion; or 0.
+int least_nodes_in_layers(const linear::History& history);
 
 /// For each column, whether its initial data or its sources have a kink.
 std::vector<bool> kinked_columns(const linear::History& history, const Plan& plan);

@@ -45,7 +45,7 @@ std::vector<std::int64_t> column_starts(const Job& job, int level, linear::Phase
 }
 
 /// Calls `visit` with the name and the member of each real number of an Accuracy.
-void visit_accuracy(auto& accuracy, const auto& visit) {
+void visit_accuracy(auto& accuracy, int format, const auto& visit) {
   visit("gain", accuracy.gain);
   visit("step_factor", accuracy.step_factor);
   visit("background_factor", accuracy.background_factor);
@@ -53,11 +53,16 @@ void visit_accuracy(auto& accuracy, const auto& visit) {
   visit("exterior_order", accuracy.exterior_order);
   visit("expected", accuracy.expected);
   visit("reachable", accuracy.reachable);
+  if (format > 5) {
+    visit("table_error", accuracy.table_error);
+    visit("table_time", accuracy.table_time);
+    visit("table_drift", accuracy.table_drift);
+  }
 }
 
 void write_accuracy(Hdf5File& file, const plan::Accuracy& accuracy) {
   file.create_group("/accuracy");
-  visit_accuracy(accuracy, [&](const char* name, double value) {
+  visit_accuracy(accuracy, checkpoint_format, [&](const char* name, double value) {
     file.set_attribute("/accuracy", name, value);
   });
   file.set_attribute("/accuracy", "obstacle", static_cast<int>(accuracy.obstacle));
@@ -65,9 +70,9 @@ void write_accuracy(Hdf5File& file, const plan::Accuracy& accuracy) {
   file.set_attribute("/accuracy", "needs_high_order", accuracy.needs_high_order ? 1 : 0);
 }
 
-plan::Accuracy read_accuracy(const Hdf5File& file) {
+plan::Accuracy read_accuracy(const Hdf5File& file, int format) {
   plan::Accuracy accuracy;
-  visit_accuracy(accuracy, [&](const char* name, double& value) {
+  visit_accuracy(accuracy, format, [&](const char* name, double& value) {
     value = file.attribute<double>("/accuracy", name);
   });
   accuracy.obstacle = static_cast<plan::Obstacle>(file.attribute<int>("/accuracy", "obstacle"));
@@ -132,7 +137,7 @@ Checkpoint read_description(const Path& path, const Hdf5File& file) {
   }
   const int format = job.began_in_format = file.attribute<int>("/", "format_version");
   if (format > 3) {
-    job.accuracy = read_accuracy(file);
+    job.accuracy = read_accuracy(file, format);
   }
   if (format > 2) {
     job.began_in_format = file.attribute<int>("/", "began_in_format");

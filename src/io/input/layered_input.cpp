@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "eos/few_layers.hpp"
+#include "eos/frozen.hpp"
 #include "io/input/stratification.hpp"
 #include "io/input/table_input.hpp"
 #include "tartini/io/star_input.hpp"
@@ -38,6 +40,40 @@ background::Tov rival_of(const Section& star, const background::Tov& own,
     return {fluid,
             p < fluid->at(fluid->limit()).p ? fluid->solve(&eos::State::p, p) : fluid->limit()};
   }
+}
+
+/// For a star with a central log-enthalpy. Throws InputError if it cannot be stratified as asked.
+std::vector<std::string> remarks_on_layers(const Settings& settings, const LayeredMatter& matter,
+                                           double centre) {
+  std::vector<std::string> remarks = matter.table.remarks;
+  std::ranges::copy(layer_ratio(settings, matter.fluid, matter.table, centre).remarks,
+                    std::back_inserter(remarks));
+  if (matter.rival && matter.fluid->surface().exponent > 0 &&
+      matter.table.rows.front().p > matter.fluid->at(5e-3 * centre).p) {
+    remarks.push_back(eos::continuation_remark(matter.table));
+  }
+  return remarks;
+}
+
+/// The star of the fitted fluid that has the same centre, or else the mass that the input gives.
+background::Tov fitted_star(const Section& star, const background::Tov& own,
+                            const eos::LayeredPtr& fluid) {
+  const double centre = own.central_log_enthalpy();
+  background::Tov found(fluid, centre);
+  if (!star.has("mass")) {
+    return found;
+  }
+  constexpr double step = 1e-5;
+  const double slope = (background::Tov(fluid, centre * (1 + step)).mass() - found.mass()) / step;
+  for (int round = 0; round < 8 && std::abs(found.mass() / own.mass() - 1) > 1e-12; ++round) {
+    const double level =
+        found.central_log_enthalpy() + centre * (own.mass() - found.mass()) / slope;
+    if (!(std::abs(level / centre - 1) < 0.01)) {  // the maximum mass is too near
+      return {fluid, centre};
+    }
+    found = {fluid, level};
+  }
+  return found;
 }
 
 }  // namespace
@@ -91,17 +127,43 @@ LayeredStar layered_star(const Settings& settings, const LayeredMatter& matter) 
   const background::Tov equilibrium = star_of_layers(settings["star"], matter.fluid);
   const double centre = equilibrium.central_log_enthalpy();
   const LayerRatio own = layer_ratio(settings, matter.fluid, matter.table, centre);
-  LayeredStar star{
-      equilibrium, background::Strata(equilibrium, own.ratio), {}, matter.table.remarks};
-  std::ranges::copy(own.remarks, std::back_inserter(star.remarks));
+  LayeredStar star{equilibrium,
+                   background::Strata(equilibrium, own.ratio),
+                   {},
+                   remarks_on_layers(settings, matter, centre)};
   if (matter.rival) {
     star.rival.emplace(rival_of(settings["star"], equilibrium, matter.rival),
                        layer_ratio(settings, matter.rival, matter.table, centre).ratio);
-    const eos::Table::Row& first = matter.table.rows.front();
-    if (matter.fluid->surface().exponent > 0 && first.p > matter.fluid->at(5e-3 * centre).p) {
-      star.remarks.push_back(eos::continuation_remark(matter.table));
-    }
   }
+  return star;
+}
+
+std::optional<background::Star> star_in_layers(const Settings& settings) {
+  const Section& section = settings["eos"];
+  if (!is_layered(settings) || frozen_key(section) == "stratified") {
+    return {};
+  }
+  const LayeredMatter matter(section);
+  const auto star_of = [&](const background::Tov& own) {
+    background::Star star = background::tov_star(own, section.find<double>("gamma1"));
+    if (const auto ratio = section.find<double>("gamma1_ratio")) {
+      star.eos = eos::frozen(own.fluid(), [=](double /*s*/) { return eos::IndexRatio{*ratio}; });
+    }
+    return star;
+  };
+  const background::Tov own = star_of_layers(settings["star"], matter.fluid);
+  background::Star star;
+  if (matter.rival) {
+    const background::Tov other = rival_of(settings["star"], own, matter.rival);
+    const auto [fluid, rival] = eos::in_few_layers({matter.fluid, own.central_log_enthalpy()},
+                                                   {matter.rival, other.central_log_enthalpy()});
+    star = star_of(fitted_star(settings["star"], own, fluid));
+    star.rival =
+        std::make_shared<background::Star>(star_of(fitted_star(settings["star"], other, rival)));
+  } else {
+    star = star_of(own);
+  }
+  star.remarks = remarks_on_layers(settings, matter, own.central_log_enthalpy());
   return star;
 }
 

@@ -2,9 +2,10 @@
 
 #include "background/strata.hpp"
 #include "eos/layered.hpp"
+#include "tartini/background/star.hpp"
 #include "tartini/io/settings.hpp"
 
-/// Tables and piecewise polytropes as they are, for the commands that evolve nothing.
+/// Tables and piecewise polytropes as they are, for a star at rest.
 namespace tartini::io {
 
 /// Whether [eos] is a table or has pieces, and asks for nothing that needs them smoothed.
@@ -31,6 +32,10 @@ struct LayeredStar {
 
 /// Throws InputError.
 LayeredStar layered_star(const Settings& settings, const LayeredMatter& matter);
+
+/// The same star for the grids of a run, if the input `is_layered` and is not stratified by a
+/// table. A table is followed by eos::in_few_layers. Throws InputError.
+std::optional<background::Star> star_in_layers(const Settings& settings);
 
 /// Whether the input is a tov star at rest, of matter that can stay unsmoothed.
 bool is_layered(const Settings& settings);

@@ -42,6 +42,9 @@ constexpr auto coupling_columns = std::to_array<CouplingColumn>({
     {"kappa", "the three-mode coefficient for modes of the energy 1 Msun, without its 3j", true},
     {"kappa_error", "its relative error"},
     {"threshold_energy", "of the parametric instability, in Msun, for the m that make it least"},
+    {"interpolation_error", "what the table of the equation of state adds to error_estimate"},
+    {"surface_interpolation_error", "and to surface_error"},
+    {"kappa_interpolation_error", "and to kappa_error"},
     {"interior_nodes", "of the finest grid that the row was solved on"},
     {"exterior_nodes", "likewise"},
     {"row", "the number of the same row of a survey"},
@@ -100,6 +103,7 @@ struct CouplingTotals {
   int rows = 0;
   double worst =
       not_a_number;  ///< of the rows that are neither conventions nor limited by rounding
+  double most_open = not_a_number;  ///< the worst interpolation_error of the same rows
   int missed = 0;
   int others_missed = 0;  ///< rows whose surface or kappa misses the tolerance
 
@@ -120,6 +124,7 @@ struct CouplingTotals {
       }
       if (!flag.ends_with("rounding") && flag != "unresolved") {
         worst = std::fmax(worst, error("error_estimate"));
+        most_open = std::fmax(most_open, error("interpolation_error"));
         missed += error("error_estimate") > tolerance ? 1 : 0;
       }
       others_missed += std::fmax(error("surface_error"), error("kappa_error")) > tolerance ? 1 : 0;
@@ -148,6 +153,9 @@ std::string coupling_line(std::span<const coupling::Tone> tones, const coupling:
                          coupling_cells(values.kappa),
                          coupling_cell(values.kappa_error, 3),
                          coupling_cell(values.threshold, 7),
+                         coupling_cell(values.open.wave, 3),
+                         coupling_cell(values.open.surface, 3),
+                         coupling_cell(values.open.kappa, 3),
                          std::to_string(values.resolution.interior),
                          std::to_string(values.resolution.exterior),
                          std::to_string(row.number)};
@@ -187,6 +195,7 @@ Json open_coupling_summary(const Settings& settings, const linear::History& hist
           {"tolerance", settings["numerics"].real("tolerance")},
           {"tolerance_met", nullptr},
           {"error_estimate", nullptr},
+          {"interpolation_error", nullptr},
           {"flags", Json::object()},
           {"notes", notes},
           {"warnings", notes},
@@ -204,6 +213,7 @@ void complete_coupling_summary(Json& summary, std::string_view table) {
   summary["rows"] = totals.rows;
   summary["flags"] = totals.flags;
   summary["error_estimate"] = totals.worst;
+  summary["interpolation_error"] = totals.most_open;
   summary["checksum"] = checksum(std::as_bytes(std::span(table)));
   Json& warnings = summary["warnings"] = summary["notes"];
   const auto warn_of = [&](int rows, const std::string& words) {
@@ -211,6 +221,12 @@ void complete_coupling_summary(Json& summary, std::string_view table) {
       warnings.push_back(fmt::format("in {} of the {} rows {}", rows, totals.rows, words));
     }
   };
+  if (totals.most_open > tolerance) {
+    warnings.push_back(
+        fmt::format("the table of the equation of state leaves up to {:.1e} of a strain open, "
+                    "which adds to the error of the grids; see the column interpolation_error",
+                    totals.most_open));
+  }
   const int unresolved = totals.flags["unresolved"];
   warn_of(totals.missed,
           fmt::format("the strain misses the tolerance {:g} on every grid that was tried, at worst "

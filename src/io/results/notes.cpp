@@ -59,6 +59,13 @@ void add_notes(Job& job) {
              "on, and for {:.3g}% of the mass before the star is inside its horizon",
              history.table_top * units::grams_per_cm3, beyond->time, 100 * beyond->mass_fraction));
   }
+  if (const double open = job.interpolation_error(); open > job.tolerance()) {
+    note(
+        "the table of the equation of state leaves",
+        fmt::format(" {:.1e} of the result open{}, which is more than the tolerance and adds to "
+                    "the error of the grids; only a table with more rows and digits cures that",
+                    open, open > 2 * job.accuracy.table_error ? ", mostly in its late phase" : ""));
+  }
   if (job.end() > history.radial_limit) {
     note("the star is unstable to radial collapse",
          ", which the daughter with l = 0 would follow without bound, so the second-order mass, "
