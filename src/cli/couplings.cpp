@@ -46,7 +46,7 @@ void CouplingJob::prepare() {
         R"(shape = "eigenmode" and names, such as ["f", "p1"] or ["n0"], and no [[mode]])");
   }
   const io::ModeInput modes(settings);
-  const std::optional<Background> layered = layered_background(settings, modes);
+  const std::optional<Background> layered = layered_background(settings, modes, &notes);
   const background::Star star =
       layered ? layered->star : io::make_star(settings, io::star_recipes(settings, false).front());
   if (!star.is_static) {
@@ -58,7 +58,7 @@ void CouplingJob::prepare() {
         "or evolve the survey with `tartini run`");
   }
   modes.check(star);
-  notes = star.remarks;
+  std::ranges::copy(star.remarks, std::back_inserter(notes));
   history = layered ? layered->history
                     : background::evolve(star, 0, settings["numerics"].real("tolerance"));
   history.filter_lightly();

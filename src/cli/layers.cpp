@@ -21,7 +21,8 @@ bool has_transition(const background::Star& star) {
 }  // namespace
 
 std::optional<Background> layered_background(const io::Settings& settings,
-                                             const io::ModeInput& modes) {
+                                             const io::ModeInput& modes,
+                                             std::vector<std::string>* remarks) {
   std::optional<background::Star> star = io::star_in_layers(settings);
   if (!star) {
     return {};
@@ -37,6 +38,12 @@ std::optional<Background> layered_background(const io::Settings& settings,
     throw numerics.error("interior_nodes",
                          fmt::format("the {} layers of this star share them; give at least {}",
                                      history.layers().size(), least));
+  }
+  if (remarks != nullptr) {
+    remarks->push_back(
+        fmt::format("the equation of state is smoothed, because its {} layers would need "
+                    "numerics.interior_nodes = {} or more",
+                    history.layers().size(), least));
   }
   return {};
 }

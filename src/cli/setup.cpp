@@ -240,7 +240,8 @@ void take_background(io::Job& job, const io::ModeInput& modes, Background chosen
 
 /// The same with the most faithful star that the job's method can bear, which it returns.
 background::Star choose_background(io::Job& job, const io::ModeInput& modes, bool is_free) {
-  if (const auto layered = layered_background(job.settings, modes)) {
+  std::vector<std::string> remarks;
+  if (const auto layered = layered_background(job.settings, modes, &remarks)) {
     take_background(job, modes, *layered, is_free);
     if (job.plan.is_stationary || job.plan.method == plan::Method::closed_form) {
       job.history.filter_lightly();
@@ -252,6 +253,7 @@ background::Star choose_background(io::Job& job, const io::ModeInput& modes, boo
   }
   auto [star, history] = make_background(job.settings, modes, job.end());
   take_background(job, modes, {star, std::move(history)}, is_free);
+  std::ranges::copy(remarks, std::back_inserter(job.notes));
   std::ranges::copy(smoothing_shifts(job.settings, job.history, job.plan.parents),
                     std::back_inserter(job.notes));
   return star;

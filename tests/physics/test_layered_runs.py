@@ -210,9 +210,10 @@ def test_a_mode_has_m_over_omega_times_its_energy_as_its_spin(work, keys):
         assert charges["angular_momentum"]["start"][2] == pytest.approx(expected, rel=1e-6)
 
 
-def test_a_hybrid_star_is_not_smoothed_for_want_of_nodes(work):
+def test_too_few_nodes_smooth_a_kink_and_refuse_a_jump(work):
     content = problem(two_phases(work), [F_MODE], 1, grids(10, 20))
     assert "the 2 layers of this star" in work.call("check", work.write(content), code=2).stderr
+    assert "smoothed, because its 2 layers" in work.run({**content, **KINKED}).process.stderr
 
 
 def test_a_moving_star_stops_where_it_reaches_a_transition(work):

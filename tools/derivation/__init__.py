@@ -13,6 +13,7 @@ first_order    the first-order equations, written by hand
 interior       sources of the second-order equations inside the star
 junction       second-order jumps at the moving surface
 radial         sources of a daughter with l = 0 inside the star
+interface      second-order conditions between the layers of a static star
 paper          the same sources in the variables of the paper, for any l
 null_frame     Schwarzschild in a null frame, and its first-order perturbations
 regularise     removal of poles and high derivatives from a wave equation's source
