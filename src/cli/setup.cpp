@@ -191,6 +191,10 @@ void choose_numerics(io::Job& job, const background::Star& star,
       chosen.accuracy.expected <= job.tolerance() && job.tolerance() >= 1e-7) {
     chosen.accuracy.gain /= 2;
   }
+  if (star.rival && job.history.interfaces() > 0) {  // fitted layers converge less regularly
+    constexpr double least_fitted_gain = 0.75;
+    chosen.accuracy.gain = std::max(chosen.accuracy.gain, least_fitted_gain);
+  }
   if (crew && star.rival && numerics.get<bool>("estimate_error")) {
     measure_table(*crew, pilot_job(job, star), star, chosen.accuracy);  // while the job has no gain
   }

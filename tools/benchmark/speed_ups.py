@@ -17,6 +17,11 @@ _STATIC_FLUID = (
     _STAR.format("central_density = 1.28e-3")
     + 'mode = [{ parity = "polar", l = 2, m = 2, amplitude = 1e-2 }]\ntime = { end = "20 ms" }\n'
 )
+_NUCLEAR = (
+    'star = { model = "tov", mass = 1.4 }\neos = { type = "piecewise", name = "SLy" }\n'
+    'mode = [{ parity = "polar", l = 2, m = 2, amplitude = 1e-3, shape = "eigenmode", name = "f" }]\n'
+    "time = { end = 200.0 }\n"
+)
 
 
 def _nodes(interior: int, exterior: int) -> tuple[str, str]:
@@ -24,13 +29,16 @@ def _nodes(interior: int, exterior: int) -> tuple[str, str]:
 
 
 def release(bench: Bench) -> None:
-    """The processor time of three examples, against the build that --released names."""
+    """The processor time of four examples, against the build that --released names."""
     static = bench.folder / "static.toml"
     static.write_text(_STATIC_FLUID)
+    nuclear = bench.folder / "nuclear.toml"
+    nuclear.write_text(_NUCLEAR)
     cases: dict[str, tuple[Path, tuple[str, ...]]] = {
         "the fluid survey": (_FLUID_SURVEY, _nodes(34, 40)),
         "a static star with fluid data": (static, _nodes(58, 58)),
         "the ringing star": (_RINGING, ()),
+        "the f mode of SLy": (nuclear, ()),
     }
     for name, (file, settings) in cases.items():
         now = bench.run(file, *settings).processor
