@@ -19,7 +19,8 @@ _STATIC_FLUID = (
 )
 _NUCLEAR = (
     'star = { model = "tov", mass = 1.4 }\neos = { type = "piecewise", name = "SLy" }\n'
-    'mode = [{ parity = "polar", l = 2, m = 2, amplitude = 1e-3, shape = "eigenmode", name = "f" }]\n'
+    'mode = [{ parity = "polar", l = 2, m = 2, amplitude = 1e-3, '
+    'shape = "eigenmode", name = "f" }]\n'
     "time = { end = 200.0 }\n"
 )
 
