@@ -58,8 +58,11 @@ void add_stationary_moments(io::Job& job, const io::ModeInput& modes) {
       found.push_back(coupling::rotation_moments(job.history, resolution));
     }
   }
-  job.hartle = {found.front(),
-                found.size() > 1 ? change_of_moments(found.back(), found.front()) : not_a_number};
+  // An integration through layers has no coarser form, and is good to this.
+  const double least = job.plan.couplings.empty() && job.history.interfaces() > 0 ? 1e-8 : 0;
+  job.hartle = {found.front(), found.size() > 1
+                                   ? std::max(least, change_of_moments(found.back(), found.front()))
+                                   : not_a_number};
 }
 
 }  // namespace tartini::cli

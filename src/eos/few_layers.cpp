@@ -87,15 +87,16 @@ struct FittedLayer {
     const double index = exponent + y * first;
     return {y / index, 1 / index - y * (first + y * second) / square(index)};
   }
-  /// Whether sound has a real speed, which a short series follows.
-  [[nodiscard]] bool is_gentle(double tail) const {
-    double least = infinity;
-    const std::vector<double> terms = series_through<16>([&](double z) {
-                                        const double value = stiffness(y_at(z)).first;
-                                        least = std::min(least, value);
-                                        return value;
-                                      }).coefficients;
-    return least >= 0 && std::hypot(terms[14], terms[15]) < tail * terms[0];
+  /// Whether sound has a real speed, whose square is below a bound and has a short series.
+  [[nodiscard]] bool is_gentle(double tail, double most_c2) const {
+    bool is_in_range = true;
+    const auto checked = [&](double z) {
+      const double value = stiffness(y_at(z)).first;
+      is_in_range = is_in_range && value >= 0 && value <= most_c2 * (1 + y_at(z));
+      return value;
+    };
+    const std::vector<double> terms = series_through<16>(checked).coefficients;
+    return is_in_range && std::hypot(terms[14], terms[15]) < tail * terms[0];
   }
 };
 
@@ -134,12 +135,14 @@ class LayerFitter {
 
     Eigen::Matrix<double, Eigen::Dynamic, most_free_terms> basis(points, most_free_terms);
     Vector rest(points);
+    double most_c2 = 1;  // sound may be faster than light only where the table nearly is
     for (int i = 0; i < points; ++i) {
       const double z = (2.0 * i + 1) / points - 1;
       const double y = layer.y_at(z);
       const double root =
           std::sqrt(weight(std::log1p(y)) * (y + layer.offset) * 2 * layer.half_width / points);
       rest[i] = root * (wanted(std::log1p(y)) - line(z));
+      most_c2 = std::max(most_c2, 1.2 * table_.at(std::log1p(y)).c2);
       basis(i, 0) = root * window(z);
       for (int k = 1; k < most_free_terms; ++k) {
         basis(i, k) = k == 1 ? z * basis(i, 0) : 2 * z * basis(i, k - 1) - basis(i, k - 2);
@@ -161,7 +164,7 @@ class LayerFitter {
       layer.bend = layer.slope.derivative(1 / layer.half_width);
       layer.misfit = (rest - basis.leftCols(terms) * found).squaredNorm();
       layer.misfit += price_ * (terms + price_of_a_layer);
-      if (layer.misfit < best.misfit && (terms == 0 || layer.is_gentle(tail))) {
+      if (layer.misfit < best.misfit && (terms == 0 || layer.is_gentle(tail, most_c2))) {
         best = layer;
       }
     }
