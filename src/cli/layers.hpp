@@ -16,7 +16,7 @@ std::optional<Background> layered_background(const io::Settings& settings,
 linear::History rival_history(const background::Star& star, const linear::History& own);
 
 /// Whether a run that takes steps keeps those layers. The thin ones of a crust would make the steps
-/// hundreds of times as short, so the star is then smoothed, unless it has a phase transition.
+/// far shorter, so the star is then smoothed, unless it has a phase transition.
 bool can_take_steps(const Background& layered);
 
 }  // namespace tartini::cli
