@@ -109,11 +109,12 @@ ComplexVector DrivenResponse::solve_degenerate(const ComplexVector& forcing,
 
   // Least squares over the equations, the constraints and junction conditions, whose violations can
   // be stationary too, and conditions that pick one solution.
+  const double weight_of_pins = pin_weight(*equations_, exponent_) / R;
   std::vector<std::pair<int, double>> pins;  // unknowns that should vanish, and their weights
   for (const Field field :
        layout.mode.polar() ? std::vector{Field::D, Field::zeta} : std::vector{Field::beta}) {
     for (int i = 0; i < layout.nodes; ++i) {
-      pins.emplace_back(layout[field] + i, pin_weight(*equations_, exponent_) / R);
+      pins.emplace_back(layout[field] + i, weight_of_pins);
     }
   }
   if (!layout.holds_charge() && place_ == BranchCut::on) {

@@ -29,7 +29,7 @@ class WindowWork {
         kinked_(plan::kinked_columns(system.slice().history(), plan)),
         parents_{{system, plan, exchange_.own()}, {plan, kinked_, exchange_.own()}} {
     const std::set<Multipole> bundled =
-        has_bundles() ? plan::bundled_multipoles(plan) : std::set<Multipole>{};
+        has_interfaces() ? std::set<Multipole>{} : plan::bundled_multipoles(plan);
     std::map<Multipole, std::vector<const System::Column*>> families;
     std::vector<const System::Column*> singles;
     for (const System::Column& column : system.columns()) {
@@ -75,7 +75,7 @@ class WindowWork {
       sources_.add(mode, destination);
       advance(family, passage);
     }
-    if (!has_bundles()) {
+    if (has_interfaces()) {
       differentiate_offsets(*passage.window);
     }
     forcing_.close();
@@ -131,10 +131,10 @@ class WindowWork {
   /// A radiative daughter of a survey has all its sources on its own rank, so its forcing is needed
   /// only while its multipole is at work. The others are kept, and summed over the ranks.
   [[nodiscard]] bool is_kept(Multipole mode) const {
-    return !plan_->is_survey || !mode.radiates() || !has_bundles();
+    return !plan_->is_survey || !mode.radiates() || has_interfaces();
   }
-  /// A linear::BundleOperator knows of no interfaces.
-  [[nodiscard]] bool has_bundles() const { return system_->slice().history().interfaces() == 0; }
+  /// A linear::BundleOperator knows of none, so with them every daughter is a single.
+  [[nodiscard]] bool has_interfaces() const { return system_->slice().history().interfaces() > 0; }
   [[nodiscard]] int block_size(Multipole mode) const {
     return nodes_ * linear::ForcingLayout(system_->slice().layout(mode)).size;
   }

@@ -42,12 +42,11 @@ background::Tov rival_of(const Section& star, const background::Tov& own,
   }
 }
 
-/// For a star with a central log-enthalpy. Throws InputError if it cannot be stratified as asked.
-std::vector<std::string> remarks_on_layers(const Settings& settings, const LayeredMatter& matter,
+/// For a star with a central log-enthalpy.
+std::vector<std::string> remarks_on_layers(const LayeredMatter& matter, const LayerRatio& ratio,
                                            double centre) {
   std::vector<std::string> remarks = matter.table.remarks;
-  std::ranges::copy(layer_ratio(settings, matter.fluid, matter.table, centre).remarks,
-                    std::back_inserter(remarks));
+  std::ranges::copy(ratio.remarks, std::back_inserter(remarks));
   if (matter.rival && matter.fluid->surface().exponent > 0 &&
       matter.table.rows.front().p > matter.fluid->at(5e-3 * centre).p) {
     remarks.push_back(eos::continuation_remark(matter.table));
@@ -130,7 +129,7 @@ LayeredStar layered_star(const Settings& settings, const LayeredMatter& matter) 
   LayeredStar star{equilibrium,
                    background::Strata(equilibrium, own.ratio),
                    {},
-                   remarks_on_layers(settings, matter, centre)};
+                   remarks_on_layers(matter, own, centre)};
   if (matter.rival) {
     star.rival.emplace(rival_of(settings["star"], equilibrium, matter.rival),
                        layer_ratio(settings, matter.rival, matter.table, centre).ratio);
@@ -163,7 +162,9 @@ std::optional<background::Star> star_in_layers(const Settings& settings) {
   } else {
     star = star_of(own);
   }
-  star.remarks = remarks_on_layers(settings, matter, own.central_log_enthalpy());
+  const double centre = own.central_log_enthalpy();
+  star.remarks =
+      remarks_on_layers(matter, layer_ratio(settings, matter.fluid, matter.table, centre), centre);
   return star;
 }
 
