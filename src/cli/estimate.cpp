@@ -77,7 +77,7 @@ double window_bytes(const io::Job& job, const plan::Partition& partition, int ra
     return 0;
   }
   const linear::Resolution& grids = job.resolutions[0];
-  const double nodes = job.legs.front().rules[0].nodes;
+  const double nodes = job.legs.back().rules[0].nodes;
   std::map<angular::Multipole, int> columns;
   for (int column = 0; column < count(job.plan.columns); ++column) {
     if (partition.column_rank[column] == rank) {
@@ -101,6 +101,23 @@ double window_bytes(const io::Job& job, const plan::Partition& partition, int ra
           ? 0
           : plan::most_window_steps * (16.0 * grids.interior + 10.0 * grids.exterior);
   return sizeof(double) * (forcings + propagators + instants);
+}
+
+/// The bytes of one System's series, during the wait for a collapse.
+double wait_bytes(const io::Job& job, const plan::Partition& partition, int rank) {
+  if (job.legs.empty() || !job.legs.front().waits()) {
+    return 0;
+  }
+  double bytes = 0;
+  for (int k = 0; k < count(job.plan.couplings); ++k) {
+    // Two complex parents make four terms, and drive their sum and their difference.
+    const plan::Plan::Coupling& coupling = job.plan.couplings[k];
+    const double series = job.plan.is_survey ? 1 : std::ceil(count(coupling.terms) / 2.0);
+    bytes += partition.coupling_rank[k] == rank
+                 ? 2 * series * state_bytes(job, coupling.triple.daughter)
+                 : 0;
+  }
+  return bytes * (job.legs.front().rules[0].nodes + 1);
 }
 
 /// A partition that gives rank 0 one of many parts of the work.
@@ -134,14 +151,15 @@ void time_part(const io::Job& job, const plan::Partition& part, int level,
     const auto first = leg;
     double steps = 0;
     double samples = 0;
-    for (; leg != job.legs.end() && leg->phase == phase && leg->propagated == first->propagated;
+    for (; leg != job.legs.end() && leg->phase == phase && leg->propagated == first->propagated &&
+           leg->waits() == first->waits();
          ++leg) {
       steps += leg->steps.at(level);
       samples += leg->samples();
     }
     const auto legs = static_cast<double>(leg - first);
     plan::Leg mean = first[(leg - first) / 2];
-    if (mean.propagated == 0) {
+    if (mean.propagated == 0 && !mean.waits()) {
       mean.end = mean.begin + 1e-9 * (1 + std::abs(mean.begin));
       mean.steps.at(level) = static_cast<int>(std::ceil(steps / legs));
       mean.ends_at_sample = false;
@@ -196,9 +214,11 @@ MemoryNeeds memory_needs(const io::Job& job, const plan::Partition& partition) {
       plan += 1.0 * sizeof(plan::Plan::Target) * count(term.targets);
     }
   }
+  const int rank = busiest_rank(partition);
   return {(1 + count(job.resolutions)) * history_bytes(job) + plan +
-              systems * system_bytes(job, partition, busiest_rank(partition)) +
-              count(job.resolutions) * window_bytes(job, partition, busiest_rank(partition)),
+              systems * system_bytes(job, partition, rank) +
+              count(job.resolutions) *
+                  std::max(window_bytes(job, partition, rank), wait_bytes(job, partition, rank)),
           job.plan.is_survey ? std::min(log_bytes(job), 32e6) : 3 * log_bytes(job)};
 }
 
@@ -210,7 +230,8 @@ double memory_per_rank(const io::Job& job, const plan::Partition& partition) {
 double results_seconds(const io::Job& job) { return results_seconds(job, 1); }
 
 double results_seconds(const io::Job& job, int ranks) {
-  // Seconds for a byte, the slowest that were measured.
+  // Seconds for a byte. Their sum is the slowest that was measured for a whole save. Writing is
+  // taken to be a fifth of it, which a parallel file system may well exceed.
   constexpr double of_writing = 3e-9;
   constexpr double of_assessing = 12e-9;
   const double log = log_bytes(job);

@@ -30,9 +30,10 @@ bool is_slow(const io::Job& job, const plan::Leg& leg, double seconds) {
 /// The work up to the end of each leg, as a fraction of all.
 std::vector<double> cumulative_work(const io::Job& job) {
   constexpr int propagator_steps = 100;  // that cost about as much as its window
+  constexpr int series_steps = 4000;     // and as the series of a wait, which its first leg finds
   std::vector<double> work{0};
   for (const plan::Leg& leg : job.legs) {
-    work.push_back(work.back() + 1e-3 +
+    work.push_back(work.back() + 1e-3 + (leg.waits() && work.size() == 1 ? series_steps : 0) +
                    (leg.propagated > 0 ? propagator_steps : leg.steps[0]) *
                        (leg.phase == Phase::vacuum ? 0.25 : 1));
   }

@@ -1,32 +1,11 @@
 // On a static background, parents that are exponentials in time drive daughters that are sums of
-// exponentials. Nothing needs to be stepped.
+// exponentials. Nothing needs to be stepped. The same holds while a star waits for its collapse.
 
 #include "parallel/leaper.hpp"
-#include "tartini/coupling/response.hpp"
-#include "tartini/linear/charge.hpp"
+#include "parallel/wait_tones.hpp"
 
 namespace tartini::parallel {
 namespace {
-
-/// A complex state, times a function of time.
-struct Tone {
-  ComplexVector state;
-  Complex strain, news;  ///< its linear::Signal
-  Complex exponent;
-  /// If given, the state is a mode with this exponent, which `exponent` drives from t = 0 on.
-  std::optional<Complex> free_exponent;
-
-  [[nodiscard]] Complex at(double t) const {
-    if (!free_exponent) {
-      return std::exp(exponent * t);
-    }
-    const Complex half = (*free_exponent - exponent) * (t / 2);
-    if (std::abs(half) > 1) {
-      return (std::exp(*free_exponent * t) - std::exp(exponent * t)) / (*free_exponent - exponent);
-    }
-    return t * std::exp(exponent * t + half) * (half == 0.0 ? 1 : std::sinh(half) / half);
-  }
-};
 
 /// The real part of a tone times the weight is a part of a column.
 struct Voice {
@@ -35,71 +14,29 @@ struct Voice {
   Complex weight;
 };
 
-/// A real linear function of a state and a forcing, for complex ones.
-template <typename Function>
-auto for_both_parts(const ComplexVector& state, const ComplexVector& forcing, Function function) {
-  const Vector real = forcing.real();
-  const Vector imaginary = forcing.imag();
-  return ComplexVector(function(Vector(state.real()), real.data()) +
-                       Complex(0, 1) * function(Vector(state.imag()), imaginary.data()));
-}
-
-ComplexVector no_forcing(const linear::Operator& equations) {
-  return ComplexVector::Zero(equations.forcing_layout().size);
-}
-
-Tone tone_of(linear::Operator& equations, const ComplexVector& state, const ComplexVector& forcing,
-             Complex exponent, std::optional<Complex> free_exponent = {}) {
-  const ComplexVector signal =
-      for_both_parts(state, forcing, [&](const Vector& part, const double* source) {
-        const auto [strain, news] = equations.signal(part.data(), source);
-        return Vector(Eigen::Vector2d(strain, news));
-      });
-  return {state, signal[0], signal[1], exponent, free_exponent};
-}
-
-/// The response to a drive, what the memory integrates, and at a resonance the growing mode.
-std::vector<Tone> tones_of(linear::Operator& daughter, const coupling::Drive& drive,
-                           coupling::Response response) {
-  if (auto* const charge = dynamic_cast<linear::Charge*>(&daughter)) {
-    response.state = for_both_parts(
-        response.state, drive.forcing,
-        [&](const Vector& part, const double* source) { return charge->matched(part, source); });
-  }
-  const auto rate = [&](const ComplexVector& state, const ComplexVector& forcing) {
-    return for_both_parts(state, forcing, [&](const Vector& part, const double* source) {
-      return daughter.rate(part, source, -drive.exponent.real());
-    });
-  };
-  const ComplexVector none = no_forcing(daughter);
-  const int scalar = daughter.layout().scalar();
-  ComplexVector defect = rate(response.state, drive.forcing) - drive.exponent * response.state;
-  std::vector tones{tone_of(daughter, response.state, drive.forcing, drive.exponent),
-                    tone_of(daughter, defect[scalar] * ComplexVector::Unit(defect.size(), scalar),
-                            none, drive.exponent, 0)};
-  defect[scalar] = 0;
-  if (response.is_resonant && defect.squaredNorm() > 0) {
-    tones.push_back(tone_of(daughter, defect, none, drive.exponent,
-                            defect.dot(rate(defect, none)) / defect.squaredNorm()));
-  }
-  return tones;
-}
-
 class ClosedForm final : public Leaper {
  public:
   ClosedForm(const Communicator& world, const Plan& plan, const Partition& partition,
-             System& system)
+             System& system, std::optional<background::Wait> wait = {},
+             const std::function<bool()>& goes_on = {})
       : plan_(&plan),
         system_(&system),
+        wait_(std::move(wait)),
         signals_(world, plan, partition, system.daughters(),
                  [](Multipole) { return 2 * plan::most_samples_in_closed_form; }) {
     world.together([&] {
+      if (wait_) {
+        waiting_.emplace(*wait_, system.slice());
+      }
       for (int k = 0; k < count(system.parents()); ++k) {
         add_parent(k);
       }
       for (const System::Work& work : system.work()) {
-        add_daughters(work);
+        if (!goes_on || goes_on()) {
+          add_daughters(work);
+        }
       }
+      waiting_.reset();
     });
   }
 
@@ -112,14 +49,20 @@ class ClosedForm final : public Leaper {
     std::vector<double> sums(signals_.size());
     for (int sample = 0; sample < count(times); ++sample) {
       const std::vector<Complex> now = amplitudes(times[sample]);
-      for (const auto& [tone, place, weight] : of_parents_) {
-        result[sample * columns + place] = {(weight * now[tone] * tones_[tone].strain).real(),
-                                            (weight * now[tone] * tones_[tone].news).real()};
+      const Vector z = powers(times[sample]);
+      const auto signal = [&](const Voice& voice) -> linear::Signal {
+        const Tone& tone = tones_[voice.tone];
+        const Complex factor = voice.weight * now[voice.tone];
+        return {(factor * z.dot(tone.strain)).real(), (factor * z.dot(tone.news)).real()};
+      };
+      for (const Voice& voice : of_parents_) {
+        result[sample * columns + voice.place] = signal(voice);
       }
-      for (const auto& [tone, slot, weight] : of_daughters_) {
-        double* sum = &sums[signals_.start(slot) + 2 * sample];
-        sum[0] += (weight * now[tone] * tones_[tone].strain).real();
-        sum[1] += (weight * now[tone] * tones_[tone].news).real();
+      for (const Voice& voice : of_daughters_) {
+        double* sum = &sums[signals_.start(voice.place) + 2 * sample];
+        const auto [strain, news] = signal(voice);
+        sum[0] += strain;
+        sum[1] += news;
       }
     }
     signals_.add_to_owners(sums.data());
@@ -146,17 +89,49 @@ class ClosedForm final : public Leaper {
 
   void add_parent(int k) {
     if (k == 0 || column_of(k).parent != column_of(k - 1).parent) {
-      linear::Operator& equations = *system_->columns()[k].equations;
+      linear::Operator& equations = equations_at_rest(column_of(k).mode);
       const auto [state, exponent] =
           linear::initial_mode(equations, plan_->parents[column_of(k).parent].shape);
-      tones_.push_back(tone_of(equations, state, no_forcing(equations), exponent.value_or(0)));
+      const Tone tone = tone_of(equations, state, no_forcing(equations), exponent.value_or(0));
+      tones_.push_back(waiting_ ? waiting_->of_mode(equations.mode(), tone) : tone);
     }
     of_parents_.push_back({count(tones_) - 1, k, phase_of(k)});
   }
 
-  [[nodiscard]] coupling::StartingParent starting(int k) const {
-    const Tone& tone = tones_[of_parents_[k].tone];
-    return {{tone.state, tone.exponent}, system_->columns()[k].equations, &system_->parents()[k]};
+  linear::Operator& equations_at_rest(Multipole mode) {
+    return waiting_ ? waiting_->at_rest(mode) : system_->equations(mode);
+  }
+
+  /// The drives of two parent columns at each time of the wait, or on the static star.
+  coupling::SumAndDifference<std::vector<coupling::Drive>> drives_of(const System::Work& work,
+                                                                     int hat, int bar) {
+    coupling::SumAndDifference<std::vector<coupling::Drive>> all;
+    for (const double t : wait_ ? wait_->times() : Array::Zero(1).eval()) {
+      system_->slice().set_time(t);
+      const auto parent = [&](int k) -> coupling::StartingParent {
+        const Tone& tone = tones_[of_parents_[k].tone];
+        return {{tone.terms * powers(t), tone.exponent},
+                system_->columns()[k].equations,
+                &system_->parents()[k]};
+      };
+      auto [sum, difference] = coupling::drives(
+          *work.sources, system_->equations(work.triple.daughter), parent(hat), parent(bar));
+      all.sum.push_back(std::move(sum));
+      all.difference.push_back(std::move(difference));
+    }
+    return all;
+  }
+
+  std::vector<Tone> respond(const Triple& triple, const std::vector<coupling::Drive>& drives,
+                            bool keeps_density) {
+    linear::Operator& daughter = equations_at_rest(triple.daughter);
+    const coupling::Drive drive = waiting_ ? waiting_->at_rest(drives) : drives.front();
+    const coupling::Response response = coupling::respond(daughter, drive, keeps_density);
+    if (response.is_resonant) {
+      system_->note_resonance(triple);
+    }
+    const std::vector<Tone> tones = tones_of(daughter, drive, response);
+    return waiting_ ? waiting_->of_response(triple.daughter, drives, tones) : tones;
   }
 
   /// The terms of one pair of complex parents, A and B.
@@ -189,9 +164,7 @@ class ClosedForm final : public Leaper {
     constexpr double cancelled = 1e-14;
     const int hat = pair.first->hat;
     const int bar = pair.first->bar;
-    linear::Operator& daughter = system_->equations(work.triple.daughter);
-    const auto [sum, difference] =
-        coupling::drives(*work.sources, daughter, starting(hat), starting(bar));
+    const auto [sum, difference] = drives_of(work, hat, bar);
     const bool keeps_density =
         plan_->convention(system_->slice().history(), system_->columns()[hat].id,
                           system_->columns()[bar].id) != coupling::Convention::driven;
@@ -202,12 +175,7 @@ class ClosedForm final : public Leaper {
       if (std::ranges::none_of(pair.weights, sounds)) {
         continue;
       }
-      const coupling::Drive& drive = which == 0 ? sum : difference;
-      const coupling::Response response = coupling::respond(daughter, drive, keeps_density);
-      if (response.is_resonant) {
-        system_->note_resonance(work.triple);
-      }
-      for (Tone& tone : tones_of(daughter, drive, response)) {
+      for (Tone& tone : respond(work.triple, which == 0 ? sum : difference, keeps_density)) {
         for (const auto& entry : pair.weights) {
           if (sounds(entry)) {
             of_daughters_.push_back({count(tones_), entry.first, entry.second.at(which)});
@@ -218,6 +186,8 @@ class ClosedForm final : public Leaper {
     }
   }
 
+  [[nodiscard]] Vector powers(double t) const { return wait_ ? wait_->powers(t) : Vector::Ones(1); }
+
   [[nodiscard]] std::vector<Complex> amplitudes(double t) const {
     std::vector<Complex> result(tones_.size());
     std::ranges::transform(tones_, result.begin(), [&](const Tone& tone) { return tone.at(t); });
@@ -227,14 +197,16 @@ class ClosedForm final : public Leaper {
   /// Collective.
   [[nodiscard]] Vector state_at(double t) const {
     const std::vector<Complex> now = amplitudes(t);
+    const Vector z = powers(t);
     const auto part = [&](const Voice& voice) -> Vector {
-      return (voice.weight * now[voice.tone] * tones_[voice.tone].state).real();
+      const ComplexMatrix& terms = tones_[voice.tone].terms;
+      return (voice.weight * now[voice.tone] * (terms * z.head(terms.cols()))).real();
     };
     const Reduction& states = system_->state_reduction();
     Vector state(system_->size());
     Vector daughters = Vector::Zero(states.size());
     for (const Voice& voice : of_parents_) {
-      state.segment(system_->columns()[voice.place].state, tones_[voice.tone].state.size()) =
+      state.segment(system_->columns()[voice.place].state, tones_[voice.tone].terms.rows()) =
           part(voice);
     }
     for (const Voice& voice : of_daughters_) {
@@ -247,6 +219,8 @@ class ClosedForm final : public Leaper {
 
   const Plan* plan_;
   System* system_;
+  std::optional<background::Wait> wait_;
+  std::optional<WaitTones> waiting_;  // only while the tones are found
   Reduction signals_;
   std::vector<Tone> tones_;
   std::vector<Voice> of_parents_, of_daughters_;
@@ -257,6 +231,13 @@ class ClosedForm final : public Leaper {
 std::unique_ptr<Leaper> make_closed_form(const Communicator& world, const Plan& plan,
                                          const Partition& partition, System& system) {
   return std::make_unique<ClosedForm>(world, plan, partition, system);
+}
+
+std::unique_ptr<Leaper> make_wait(const Communicator& world, const Plan& plan,
+                                  const Partition& partition, System& system,
+                                  const background::Wait& wait,
+                                  const std::function<bool()>& goes_on) {
+  return std::make_unique<ClosedForm>(world, plan, partition, system, wait, goes_on);
 }
 
 }  // namespace tartini::parallel

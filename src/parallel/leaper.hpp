@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "background/wait.hpp"
 #include "tartini/parallel/system.hpp"
 #include "tartini/plan/schedule.hpp"
 
@@ -29,6 +30,11 @@ std::unique_ptr<Leaper> make_windows(const Communicator& world, const Plan& plan
                                      const Partition& partition, System& system);
 std::unique_ptr<Leaper> make_closed_form(const Communicator& world, const Plan& plan,
                                          const Partition& partition, System& system);
+/// The closed form of the legs that wait. It is of no use if `goes_on` has said no.
+std::unique_ptr<Leaper> make_wait(const Communicator& world, const Plan& plan,
+                                  const Partition& partition, System& system,
+                                  const background::Wait& wait,
+                                  const std::function<bool()>& goes_on);
 
 inline std::unique_ptr<Leaper> Leaper::make(const Communicator& world, const Plan& plan,
                                             const Partition& partition, System& system) {

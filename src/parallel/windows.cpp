@@ -189,6 +189,15 @@ class Windows final : public Leaper {
 
   std::vector<linear::Signal> leap(const plan::Leg& leg, int level, std::span<const double> times,
                                    double* state, const std::function<bool()>& goes_on) override {
+    if (leg.waits()) {
+      if (!wait_) {
+        wait_ = make_wait(world_, *plan_, *partition_, *system_,
+                          {system_->slice().history(), leg.wait_end, leg.rules.at(level).nodes},
+                          goes_on);
+      }
+      return wait_->leap(leg, level, times, state, goes_on);
+    }
+    wait_.reset();
     if (const int nodes = leg.rules.at(level).nodes; nodes != nodes_) {
       work_.emplace(world_, *plan_, *partition_, *system_, nodes_ = nodes);
     }
@@ -213,6 +222,7 @@ class Windows final : public Leaper {
   System* system_;
   int nodes_ = 0;
   std::optional<WindowWork> work_;
+  std::unique_ptr<Leaper> wait_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "plan/branch_cut.hpp"
 #include "plan/stiffness.hpp"
+#include "plan/wait.hpp"
 #include "support/adams.hpp"
 #include "tartini/plan/accuracy.hpp"
 
@@ -205,11 +206,15 @@ std::vector<Leg> closed_form_legs(const linear::History& history, const Sampling
 }  // namespace
 
 bool has_closed_form(const linear::History& history, const Plan& plan) {
+  return history.is_static() && is_exponential_at_rest(history, plan);
+}
+
+bool is_exponential_at_rest(const linear::History& history, const Plan& plan) {
   const auto is_exponential = [&](const Plan::Parent& parent) {
     return parent.shape.kind == linear::Shape::Kind::eigenmode ||
-           linear::is_stationary(history, parent.mode, parent.shape);
+           linear::is_stationary(history.at_rest(), parent.mode, parent.shape);
   };
-  if (!history.is_static() || !std::ranges::all_of(plan.parents, is_exponential)) {
+  if (!std::ranges::all_of(plan.parents, is_exponential)) {
     return false;
   }
   const int parents = plan.is_survey || !plan.couplings.empty() ? count(plan.parents) : 0;
@@ -243,7 +248,27 @@ std::vector<Leg> make_windows(const linear::History& history, const Plan& plan,
   double now = history.start();
   double upcoming = std::max(now, time_of(next));
   std::vector<Leg> legs;
+  const auto add_leg = [&](linear::Phase phase, double then) -> Leg& {
+    Leg& leg = legs.emplace_back(Leg{phase, std::exchange(now, then), then, {0, 0}, false, next});
+    while (upcoming <= then) {
+      ++leg.inner_samples;
+      upcoming = time_of(++next);
+    }
+    require_few_enough(count(legs));
+    return leg;
+  };
+  // The first sample ends a leg, so that it has diagnostics of its own.
+  for (const double wait_end = end_of_wait(history, plan, control.tolerance * control.factor);
+       now < wait_end && next <= last;) {
+    const int later = next == sampling.first ? 0 : most_samples_in_closed_form - 1;
+    Leg& leg = add_leg(linear::Phase::whole, std::min(wait_end, time_of(next + later)));
+    leg.wait_end = wait_end;
+    leg.rules = {{{.nodes = wait_terms[0]}, {.nodes = wait_terms[1]}}};
+  }
   for (int segment = 0; next <= last && upcoming < infinity;) {
+    while (history.segments[segment].end <= now) {
+      ++segment;
+    }
     const background::Segment& own = history.segments[segment];
     const double spacing = sampling.spacing() / history.globals(own.phase, own.begin).advanced_rate;
     const int propagated = rules.propagated_samples(segment, now, spacing);
@@ -262,8 +287,7 @@ std::vector<Leg> make_windows(const linear::History& history, const Plan& plan,
                 legs);
       break;
     }
-    // The first sample ends a window, so that it has diagnostics of its own. So does the last
-    // before a propagator.
+    // So does the last before a propagator.
     const double goal =
         next == sampling.first || propagated > 0 ? std::min(upcoming, own.end) : own.end;
     const double longest = rules.stepped_length(segment, now);
@@ -271,15 +295,7 @@ std::vector<Leg> make_windows(const linear::History& history, const Plan& plan,
     const double then = goal == infinity ? now + longest
                         : pieces > 1     ? now + (goal - now) / pieces
                                          : goal;
-    Leg& leg = legs.emplace_back(Leg{own.phase, now, then, {0, 0}, false, next});
-    while (upcoming <= then) {
-      ++leg.inner_samples;
-      upcoming = time_of(++next);
-    }
-    rules.fill(leg, segment);
-    require_few_enough(count(legs));
-    now = then;
-    segment += then == own.end ? 1 : 0;
+    rules.fill(add_leg(own.phase, then), segment);
   }
   return legs;
 }

@@ -4,8 +4,10 @@
 
 namespace tartini::plan {
 
-/// Whether the background is static, and all modes are sums of exponentials in time that lie clear
-/// of the branch cut. It is the same for all shards.
+/// Whether all modes of the star before its push are sums of exponentials in time that lie clear of
+/// the branch cut. It is the same for all shards.
+bool is_exponential_at_rest(const linear::History& history, const Plan& plan);
+/// Whether they are, and the star has no push.
 bool has_closed_form(const linear::History& history, const Plan& plan);
 
 /// A window has about so many steps at most, since the background of all of them is held at once.

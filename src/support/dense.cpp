@@ -158,16 +158,22 @@ ShiftedSystems::ShiftedSystems(Matrix matrix) : matrix_(matrix), scale_(matrix.r
   transposed_ = matrix.transpose();
 }
 
+template <typename Factors>
+ComplexVector ShiftedSystems::roughly(const Factors& factors, const ComplexVector& right) const {
+  const ComplexVector reduced = times(transposed_, -right.array() / scale_.array());
+  return scale_.asDiagonal() * times(basis_, factors.solve(reduced));
+}
+
+ComplexVector ShiftedSystems::solve_roughly(Complex shift, const ComplexVector& right) const {
+  return roughly(HessenbergFactors(hessenberg_, shift), right);
+}
+
 ComplexVector ShiftedSystems::solve(Complex shift, const ComplexVector& right) const {
   const HessenbergFactors factors(hessenberg_, shift);
-  const auto roughly = [&](const ComplexVector& b) -> ComplexVector {
-    const ComplexVector reduced = times(transposed_, -b.array() / scale_.array());
-    return scale_.asDiagonal() * times(basis_, factors.solve(reduced));
-  };
   // The reduction spreads the rounding error of the large unknowns over the small ones. One step of
   // refinement takes that back (Skeel, 1980).
-  const ComplexVector x = roughly(right);
-  return x + roughly(right - shift * x + times(matrix_, x));
+  const ComplexVector x = roughly(factors, right);
+  return x + roughly(factors, right - shift * x + times(matrix_, x));
 }
 
 ComplexVector ShiftedSystems::left_eigenvector(Complex value) const {

@@ -17,10 +17,16 @@ class ShiftedSystems {
   explicit ShiftedSystems(Matrix matrix);
 
   [[nodiscard]] ComplexVector solve(Complex shift, const ComplexVector& right) const;
+  /// In half the time, with errors in proportion to the largest unknown. It is for a caller that
+  /// refines the solution itself.
+  [[nodiscard]] ComplexVector solve_roughly(Complex shift, const ComplexVector& right) const;
   /// The y with y^T matrix = value y^T, for a value that is an eigenvalue to rounding.
   [[nodiscard]] ComplexVector left_eigenvector(Complex value) const;
 
  private:
+  template <typename Factors>
+  [[nodiscard]] ComplexVector roughly(const Factors& factors, const ComplexVector& right) const;
+
   // matrix_ = diag(scale_) basis_ hessenberg_ basis_^T / diag(scale_)
   RowMajor matrix_, hessenberg_, basis_, transposed_;  // the last is basis_^T
   Vector scale_;

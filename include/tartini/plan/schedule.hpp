@@ -69,7 +69,11 @@ struct Leg {
   /// If positive, the window is one of many of this length that end at a sample, and takes no
   /// steps: the background is static, and its propagator is used.
   double propagated = 0;
+  /// If finite, the leg is part of the wait for a collapse, which ends then. It takes no steps: all
+  /// modes are series in the growing amplitude of the push, with as many terms as it has `nodes`.
+  double wait_end = infinity;
 
+  [[nodiscard]] bool waits() const { return wait_end < infinity; }
   [[nodiscard]] int samples() const { return inner_samples + (ends_at_sample ? 1 : 0); }
 };
 
