@@ -111,12 +111,13 @@ class Axial final : public BatchOperator {
     const int n = at.nodes;
     const double L = mode().L();
     const double speed_over_r = damping();
+    const double* over_ball = inside.over_ball();
     const double* over_r = inside.over_r();
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       const auto source = [&](AxialRow row) { return forcing[rows[row] + i]; };
-      axial_rates(u, slopes, inside.background().at(i), {L, over_r[i], speed_over_r}, source, i,
-                  rate);
+      axial_rates(u, slopes, inside.background().at(i), {L, over_r[i], speed_over_r * over_ball[i]},
+                  source, i, rate);
     }
   }
 };

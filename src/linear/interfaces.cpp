@@ -34,11 +34,13 @@ Seam::Slip Seam::join_fluid(double gap, double opening, const double* D, double*
   const double pushing = jump_of_pressure(D_rate) + a * offset(Offset::pressure_rate) +
                          decay * (jump_of_pressure(D) + offset(Offset::pressure));
   const double inner = stiffness(at_.inner) / at_.inner_cell;
-  const double outer = stiffness(at_.outer) / at_.outer_cell;
+  const double outer = stiffness(at_.outer) * at_.outer_compression[0];
   const Slip slip{(outer * parting - pushing) / (inner + outer),
                   -(inner * parting + pushing) / (inner + outer)};
   D_rate[at_.inner] -= slip.inner / at_.inner_cell;
-  D_rate[at_.outer] += slip.outer / at_.outer_cell;
+  for (int i = 0; i < count(at_.outer_compression); ++i) {
+    D_rate[at_.outer + i] += slip.outer * at_.outer_compression[i];
+  }
   return slip;
 }
 

@@ -5,7 +5,7 @@
 /// The conditions between the layers of a static star. docs/equations.md states them.
 namespace tartini::linear {
 
-/// One interface, with what a forcing adds to its conditions.
+/// One interface, with what a forcing adds to its conditions. The arguments must outlive it.
 class Seam {
  public:
   Seam(const Domain& domain, const Interface& interface, const ForcingLayout& rows,
@@ -39,6 +39,14 @@ class Seam {
   struct Slip {
     double inner, outer;
   };
+  /// Calls `move(node, speed)` for each node that such a slip displaces.
+  template <typename Move>
+  void spread(Slip slip, Move move) const {
+    move(at_.inner, slip.inner);
+    for (int i = 0; i < count(at_.outer_shift); ++i) {
+      move(at_.outer + i, slip.outer * at_.outer_shift[i]);
+    }
+  }
   /// Moves both sides together, so that the pressure stays continuous, and changes the rate of D by
   /// the compression that this makes. What mismatch there is decays in a light-crossing time.
   /// `gap` is the mismatch of the displacement, and `opening` its rate before the slip.
@@ -48,7 +56,7 @@ class Seam {
   [[nodiscard]] double stiffness(int node) const;
 
   const background::Sampler* star_;
-  Interface at_;
+  const Interface& at_;
   const double* offsets_;
 };
 

@@ -145,11 +145,10 @@ class Monopole final : public Charge {
           b.a * seam.offset(Offset::xi_rate);
       const Seam::Slip slip = seam.join_fluid(gap(seam, b, state + in[Field::K]), opening,
                                               state + in[Field::D], D_rate);
-      for (const auto& [i, speed] :
-           {std::pair(interface.inner, slip.inner), std::pair(interface.outer, slip.outer)}) {
-        K_rate[i] += 2 * b.W * speed;
-        mass_rate[i] -= work_per_distance(b) * speed;
-      }
+      seam.spread(slip, [&](int i, double speed) {
+        K_rate[i] += 2 * star.at(i).W * speed;
+        mass_rate[i] -= work_per_distance(star.at(i)) * speed;
+      });
     }
 
     const int last = in.nodes - 1;

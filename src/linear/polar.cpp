@@ -93,8 +93,7 @@ class Polar final : public BatchOperator {
       const Seam::Slip slip =
           seam.join_fluid(seam.jump(u.xi) + seam.offset(Offset::xi),
                           seam.jump(rate.xi) + a * seam.offset(Offset::xi_rate), u.D, rate.D);
-      rate.xi[interface.inner] += slip.inner;
-      rate.xi[interface.outer] += slip.outer;
+      seam.spread(slip, [&](int i, double speed) { rate.xi[i] += speed; });
     }
 
     const int last = inside.size() - 1;
@@ -269,12 +268,13 @@ class Polar final : public BatchOperator {
         slope(member, f_alpha_row), slope(member, f_alpha_1_row), slope(member, f_g_row)};
     const double L = mode().L();
     const double speed_over_r = damping();
+    const double* over_ball = inside.over_ball();
     const double* over_r = inside.over_r();
     TARTINI_INDEPENDENT
     for (int i = 0; i < n; ++i) {
       const auto source = [&](PolarRow row) { return forcing[rows[row] + i]; };
-      polar_rates(u, slopes, inside.background().at(i), {L, over_r[i], speed_over_r}, source, i,
-                  rate);
+      polar_rates(u, slopes, inside.background().at(i), {L, over_r[i], speed_over_r * over_ball[i]},
+                  source, i, rate);
     }
   }
 };

@@ -50,6 +50,23 @@ Matrix filter_for(const History& history, Phase phase, const spectral::Grid& gri
   return crust_filter * grid.high_pass(start.array(background::Quantity::w));
 }
 
+/// Where the density vanishes with a higher power of the depth, a slip of one node makes sound grow
+/// in the outermost layer.
+constexpr double steepest_plain_surface = 1.8;
+
+/// Lets the whole layer slip, like the highest polynomial that is orthogonal for its density. That
+/// does no work on the lower ones, as in Galerkin's method.
+void spread_slip(const spectral::Grid& grid, const Array& b, double exponent, Interface& last) {
+  const int nodes = grid.size() - last.outer;
+  const Array top =
+      spectral::jacobi_vandermonde(spectral::legendre_lobatto_nodes(nodes), exponent, 0)
+          .col(nodes - 1);
+  last.outer_shift = top / top[0];
+  last.outer_compression =
+      -(grid.derivative(0).bottomRightCorner(nodes, nodes) * last.outer_shift.matrix()).array() /
+      b.tail(nodes);
+}
+
 }  // namespace
 
 Domain::Domain(const History& history, Phase phase, spectral::Grid grid)
@@ -58,18 +75,26 @@ Domain::Domain(const History& history, Phase phase, spectral::Grid grid)
       derivative_(grid_.derivative(grid_.l())),
       high_pass_(filter_for(history, phase, grid_)),
       envelopes_(2 * widest_class + 1, size()),
-      reciprocals_(3, size()),
+      reciprocals_(4, size()),
       scratch_(most_primes, size()) {
   for (int power = -widest_class; power <= widest_class; ++power) {
     fill_padded(envelopes_[power + widest_class], grid_.envelope(power));
   }
   fill_padded(reciprocals_[2], grid_.envelope_slope());
+  fill_padded(reciprocals_[3],
+              (grid_.x() <= grid_.width(0)).select(1 / grid_.width(0), Array::Ones(size())));
   for (int k = 0; k + 1 < grid_.layers(); ++k) {
     set_time(0);  // a star with layers is static
     const int outer = grid_.start(k + 1);
     const double b = background_[background::Quantity::b][outer];
-    interfaces_.push_back({k, outer - 1, outer, b * grid_.edge_weight(k, true),
-                           b * grid_.edge_weight(k + 1, false), history.layers()[k].is_crossed});
+    const double cell = b * grid_.edge_weight(k + 1, false);
+    interfaces_.push_back({k, outer - 1, outer, b * grid_.edge_weight(k, true), cell,
+                           history.layers()[k].is_crossed, Array::Ones(1),
+                           Array::Constant(1, 1 / cell)});
+  }
+  if (!interfaces_.empty() && history.surface.exponent > steepest_plain_surface) {
+    spread_slip(grid_, background_.array(background::Quantity::b), history.surface.exponent,
+                interfaces_.back());
   }
 }
 

@@ -155,7 +155,8 @@ class Operator {
   /// and below the speed of light it does not shorten the step.
   static constexpr double constraint_speed = 0.3;
   /// In a shell that speed makes a slow mode of high l grow, from about 15 nodes on. With this one
-  /// none does on 50, and the mode at the innermost node is still cured.
+  /// none does on 50. The innermost layer has it at its own edge, since a small one would otherwise
+  /// keep the mode at the innermost node.
   static constexpr double layered_constraint_speed = 0.05;
   [[nodiscard]] double usual_damping() const {
     return layout_.interfaces > 0 ? layered_constraint_speed : constraint_speed;

@@ -21,6 +21,9 @@ struct Interface {
   int inner, outer;               ///< its two nodes
   double inner_cell, outer_cell;  ///< the proper lengths that they stand for
   bool is_crossed;                ///< see background::Layer
+  /// How the nodes from `outer` on are displaced and compressed, if the interface moves that node
+  /// by a unit of proper length against its fluid.
+  Array outer_shift{}, outer_compression{};
 };
 
 /// One interior grid, with the background on it.
@@ -37,6 +40,8 @@ class Domain {
   [[nodiscard]] const background::Sampler& background() const { return background_; }
   [[nodiscard]] const std::vector<Interface>& interfaces() const { return interfaces_; }
   [[nodiscard]] const double* over_r() const { return reciprocals_[0]; }
+  /// The radius of the star over that of the innermost layer, within that layer, and 1 elsewhere.
+  [[nodiscard]] const double* over_ball() const { return reciprocals_[3]; }
   /// x^power for |power| <= 3, padded; 1 in an excised star and in a shell.
   [[nodiscard]] const double* envelope(int power) const { return envelopes_[power + widest_class]; }
 
@@ -72,7 +77,7 @@ class Domain {
   std::uint64_t version_ = 0;
   spectral::SmallMatrix derivative_, high_pass_;
   Rows envelopes_;
-  Rows reciprocals_;  // of r, b and x
+  Rows reciprocals_;  // of r, b, x and the size of the ball
   mutable Rows scratch_;
   std::vector<Interface> interfaces_;
 };
