@@ -11,7 +11,7 @@ using Operands = std::span<const SmallMatrix::Operand>;
 
 /// Multiplies `height` registers of rows by `batch` vectors, with all the sums in registers.
 template <typename R, int height, int batch>
-void multiply_tile(const Rows& transposed, int columns, int row,
+void multiply_tile(const Rows& transposed, std::pair<int, int> columns, int row,
                    const SmallMatrix::Operand* operands) {
   using Register = typename R::Type;
   constexpr int width = R::width;
@@ -20,7 +20,7 @@ void multiply_tile(const Rows& transposed, int columns, int row,
   for (int k = 0; k < batch * height; ++k) {
     sum[k / height][k % height] = Register{};
   }
-  for (int j = 0; j < columns; ++j) {
+  for (int j = columns.first; j < columns.second; ++j) {
     const auto* column = reinterpret_cast<const Register*>(transposed[j] + row);
 #pragma GCC unroll 8
     for (int k = 0; k < batch; ++k) {
@@ -41,11 +41,13 @@ void multiply_tile(const Rows& transposed, int columns, int row,
 }
 
 template <typename R, int most_vectors>
-void multiply(const Rows& transposed, int columns, Operands operands) {
+void multiply(const Rows& transposed, std::span<const std::pair<int, int>> bands,
+              Operands operands) {
   constexpr int width = R::width;
   constexpr int most_registers = 4;
   for (int row = 0, registers = 0; row < transposed.stride(); row += registers * width) {
     registers = next_piece((transposed.stride() - row) / width, most_registers);
+    const std::pair columns(bands[row].first, bands[row + registers * width - 1].second);
     for (int first = 0, vectors = 0; first < count(operands); first += vectors) {
       vectors = next_piece(count(operands) - first, most_vectors);
       with_constant<most_registers>(registers, [&]<int height>() {
@@ -66,13 +68,27 @@ SmallMatrix::SmallMatrix(const Matrix& matrix)
     std::copy_n(matrix.col(j).data(), rows_, transposed[j]);
   }
   transposed_ = std::make_shared<const Rows>(std::move(transposed));
+
+  std::vector bands(transposed_->stride(), std::pair(columns_, 0));
+  for (int j = 0; j < columns_; ++j) {
+    for (int i = 0; i < rows_; ++i) {
+      if (matrix(i, j) != 0) {
+        bands[i] = {std::min(bands[i].first, j), j + 1};
+      }
+    }
+  }
+  for (int i = 1, mirrored = count(bands) - 2; i < count(bands); ++i, --mirrored) {
+    bands[i].second = std::max(bands[i].second, bands[i - 1].second);
+    bands[mirrored].first = std::min(bands[mirrored].first, bands[mirrored + 1].first);
+  }
+  bands_ = std::make_shared<const decltype(bands)>(std::move(bands));
 }
 
 void SmallMatrix::apply(Operands operands) const {
   with_registers([&]<typename R>(R) {
     // As many vectors as leave room in the registers for a piece of the matrix.
     constexpr int most_vectors = R::width == 8 ? 6 : R::width == 4 ? 3 : R::width;
-    multiply<R, most_vectors>(*transposed_, columns_, operands);
+    multiply<R, most_vectors>(*transposed_, *bands_, operands);
   });
 }
 

@@ -3,6 +3,8 @@
 #include <array>
 #include <memory>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "tartini/support/arrays.hpp"
 #include "tartini/support/simd.hpp"
@@ -36,6 +38,8 @@ class SmallMatrix {
   int rows_ = 0;
   int columns_ = 0;
   std::shared_ptr<const Rows> transposed_;  // copies share it, and so its place in the cache
+  /// For each row, the columns outside which it is zero, as in a grid of layers. Both ends ascend.
+  std::shared_ptr<const std::vector<std::pair<int, int>>> bands_;
 };
 
 }  // namespace tartini::spectral
