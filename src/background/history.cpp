@@ -144,6 +144,11 @@ double History::fastest_sound() const {
   return std::sqrt(c2);
 }
 
+bool History::has_buoyancy() const {
+  const Segment& first = segments.front();
+  return first.nodes > 0 && (first.rows_of(Quantity::A).array() != 0).any();
+}
+
 Phase History::phase_at(double t) const {
   const auto found = std::ranges::lower_bound(segments, t, {}, &Segment::end);
   return (found == segments.end() ? segments.back() : *found).phase;

@@ -217,8 +217,13 @@ void star(const Input& input, const StarFiles& files, bool as_json) {
   try {
     recipe = io::star_recipes(settings, false).front();
     of_run = io::make_star(settings, recipe);
-    remarks =
-        layered && settings["star"].text("model") == "profile" ? layered->remarks : of_run->remarks;
+    remarks = of_run->remarks;
+    if (layered && settings["star"].text("model") == "profile") {  // which no smooth fit concerns
+      remarks = layered->remarks;
+      std::ranges::copy(io::table_warnings(settings, io::FluidInput(given, recipe.treatment),
+                                           recipe.treatment, *of_run),
+                        std::back_inserter(remarks));
+    }
     for (const std::string& remark : layered ? matter->table.remarks : std::vector<std::string>{}) {
       if (std::ranges::find(remarks, remark) == remarks.end()) {
         remarks.push_back(remark);

@@ -13,11 +13,16 @@ Drive with_exact_rates(const linear::Operator& daughter, Drive drive) {
   return drive;
 }
 
-/// The forcing by a complex state of the first parent and the conjugate of one of the second.
-ComplexVector with_conjugate(PairForcing& forcing, const ComplexVector& hat,
-                             const ComplexVector& bar) {
-  return forcing(hat.real(), bar.real()) + forcing(hat.imag(), bar.imag()) +
-         Complex(0, 1) * (forcing(hat.imag(), bar.real()) - forcing(hat.real(), bar.imag()));
+/// The forcings by complex states of the two parents.
+SumAndDifference<ComplexVector> products(PairForcing& forcing, const ComplexVector& hat,
+                                         const ComplexVector& bar) {
+  const Complex i(0, 1);
+  const auto with = [&](const Vector& part) -> ComplexVector {
+    return forcing(hat.real(), part) + i * forcing(hat.imag(), part);
+  };
+  const ComplexVector with_real = with(bar.real());
+  const ComplexVector with_imaginary = with(bar.imag());
+  return {with_real + i * with_imaginary, with_real - i * with_imaginary};
 }
 
 /// See Drive::beta. The source of beta is the rate of a multiple of xi_hat zeta_bar - zeta_hat
@@ -33,7 +38,7 @@ ComplexVector beta_of_difference(PairForcing& forcing, const linear::Operator& d
   if (daughter.mode().polar() || !daughter.slice().has_star() || !oscillates(hat) ||
       !oscillates(bar) ||
       linear::branch_cut(daughter.slice().history(), a + b) != linear::BranchCut::slow ||
-      (daughter.domain().background().array(background::Quantity::A) == 0).all()) {
+      !daughter.slice().history().has_buoyancy()) {
     return {};
   }
   const int nodes = daughter.layout().nodes;
@@ -43,8 +48,8 @@ ComplexVector beta_of_difference(PairForcing& forcing, const linear::Operator& d
     state.segment(xi, nodes) = parent.data.state.segment(xi, nodes);
     return state;
   };
-  const ComplexVector sum = with_conjugate(forcing, displacement(hat), bar.data.state) / b +
-                            with_conjugate(forcing, hat.data.state, displacement(bar)) / a;
+  const ComplexVector sum = products(forcing, displacement(hat), bar.data.state).difference / b +
+                            products(forcing, hat.data.state, displacement(bar)).difference / a;
   return daughter.domain().background().array(background::Quantity::a) *
          sum.segment(daughter.forcing_layout()[linear::AxialRow::beta], nodes).array();
 }
@@ -66,16 +71,11 @@ ComplexVector without_beta(const linear::Operator& daughter, const Drive& drive)
 SumAndDifference<Drive> drives(Coupler& sources, linear::Operator& daughter,
                                const StartingParent& hat, const StartingParent& bar) {
   PairForcing forcing(sources, daughter, hat, bar);
-  const Complex i(0, 1);
-  const auto with = [&](const Vector& part) -> ComplexVector {
-    return forcing(hat.data.state.real(), part) + i * forcing(hat.data.state.imag(), part);
-  };
-  const ComplexVector with_real = with(bar.data.state.real());
-  const ComplexVector with_imaginary = with(bar.data.state.imag());
+  const auto [sum, difference] = products(forcing, hat.data.state, bar.data.state);
   const Complex a = hat.data.exponent.value_or(0);
   const Complex b = bar.data.exponent.value_or(0);
-  return {with_exact_rates(daughter, {a + b, with_real + i * with_imaginary}),
-          with_exact_rates(daughter, {a + std::conj(b), with_real - i * with_imaginary,
+  return {with_exact_rates(daughter, {a + b, sum}),
+          with_exact_rates(daughter, {a + std::conj(b), difference,
                                       beta_of_difference(forcing, daughter, hat, bar)})};
 }
 

@@ -157,6 +157,8 @@ struct History {
   /// The fractional power that is divided out of the densities, or 0.
   [[nodiscard]] double rough_exponent() const;
   [[nodiscard]] double fastest_sound() const;
+  /// Whether the star is stratified at its start.
+  [[nodiscard]] bool has_buoyancy() const;
   /// The phase of the time t; at a change, the earlier one.
   [[nodiscard]] Phase phase_at(double t) const;
   /// The segment of a phase that is nearest to t.
