@@ -197,6 +197,9 @@ Deformability deformability(const Star& star, int coarseness) {
   if (!star.has_matter()) {  // Omega is that of the horizon
     return {.moment_of_inertia = 4 * cube(star.mass), .quadrupole_over_kerr = 1};
   }
+  if (star.layered) {
+    return deformability(Strata(*star.layered));
+  }
   return matched_to_vacuum(at_the_surface(star, coarseness), star.mass, star.radius);
 }
 

@@ -1,7 +1,6 @@
 #include "background/relaxation.hpp"
 
-#include "eos/layered.hpp"
-#include "tartini/eos/thermal.hpp"
+#include "background/heated.hpp"
 #include "tartini/support/error.hpp"
 #include "tartini/support/roots.hpp"
 
@@ -12,65 +11,17 @@ namespace {
 /// integration.
 constexpr int most_compared_rows = 600;
 
-/// The equilibrium of a cold fluid with a thermal pressure that is a given function of its state.
-class Heated final : public eos::Barotrope {
- public:
-  /// `fraction` is a series in 2 s / `top` - 1, with s the cold log-enthalpy.
-  Heated(const eos::BarotropePtr& cold, double gamma, const spectral::Series& fraction, double top)
-      : elements_(eos::with_thermal_part(
-            cold, gamma, [=, slope = fraction.derivative(2 / top)](double s) {
-              return eos::Adiabat{s, 1, fraction(2 * s / top - 1), slope(2 * s / top - 1)};
-            })) {
-    // dp / (rho + p) is d(ln h) + heat ds.
-    const Array edges = top * Array::LinSpaced(65, 0, 1).square();
-    heating_ = spectral::Panels({edges.begin(), edges.end()}, [&](double s) {
-                 return elements_->at(s, 0).heat;
-               }).integral();
-    const Array levels = edges.unaryExpr([&](double s) { return from_cold(s); });
-    if (!(levels.tail(64) > levels.head(64)).all()) {
-      throw InputError("its pressure does not rise with its density, so it is near no static star");
-    }
-    to_cold_ = spectral::Panels({edges.begin(), edges.end()}, [&](double s) {
-                 return from_cold(s);
-               }).inverse();
-  }
+/// That of the rows of a model near its centre, continued to the centre itself.
+double central_level(const Array& r, const Array& level) {
+  const spectral::Series series =
+      spectral::fit_series(2 * (r / at_surface(r)).square() - 1, level, Array::Ones(r.size()))
+          .series;
+  return std::clamp(series(-1.0), level[0], 1.2 * level[0]);
+}
 
-  /// Only the densities and the pressure are those of the equilibrium.
-  [[nodiscard]] eos::State at(double log_enthalpy) const override {
-    return elements_->at(to_cold(log_enthalpy), 0);
-  }
-  [[nodiscard]] eos::Surface surface() const override { return elements_->surface(); }
-  [[nodiscard]] double limit() const override { return to_cold_.edges().back(); }
-
-  [[nodiscard]] const eos::EquationOfStatePtr& elements() const { return elements_; }
-  [[nodiscard]] double to_cold(double log_enthalpy) const {
-    return log_enthalpy > 0 ? std::max(0.0, to_cold_(log_enthalpy)) : 0;
-  }
-
- private:
-  [[nodiscard]] double from_cold(double s) const {
-    return elements_->at(s, 0).log_enthalpy + heating_(s);
-  }
-
-  eos::EquationOfStatePtr elements_;
-  spectral::Panels heating_, to_cold_;
-};
-
-Star nearest_hot_star(const Array& level, const Array& fraction, double centre,
-                      const eos::BarotropePtr& cold, double gamma) {
-  const spectral::Fit fit =
-      spectral::fit_series(2 * level / centre - 1, fraction, Array::Ones(level.size()));
-  if (!(fit.misfit < 1e-2)) {
-    throw InputError("its thermal pressure is no smooth function of its density");
-  }
-  const auto fluid = std::make_shared<Heated>(cold, gamma, fit.series, centre);
+Star hot_equilibrium(const std::shared_ptr<const Heated>& fluid) {
   Star star = tov_star(Tov(fluid, fluid->limit()));
-  star.eos = fluid->elements();
-  star.profile = [fluid, in_equilibrium = star.profile](const Array& r) {
-    Star::Profile profile = in_equilibrium(r);
-    profile.s = profile.s.unaryExpr([&](double at) { return fluid->to_cold(at); });
-    return profile;
-  };
+  star.eos = {fluid, &fluid->elements()};
   return star;
 }
 
@@ -97,20 +48,26 @@ Relaxation relaxed(const Levels& levels, const eos::BarotropePtr& cold, double t
   const auto rows =
       Eigen::ArrayXi::LinSpaced(std::min(inside, most_compared_rows), 0, inside - 1).eval();
   const Array r = levels.radius(rows).max(1e-9 * levels.radius[1]);
-  const Array level = levels.level(rows);
-  const Array fraction = levels.fraction(rows);
-  const spectral::Fit fit =
-      spectral::fit_series(2 * (r / at_surface(r)).square() - 1, level, Array::Ones(r.size()));
-  const double guess = std::clamp(fit.series(-1.0), level[0], 1.2 * level[0]);
-
-  Relaxation result{.scatter = fit.misfit};
-  if ((fraction == 0).all()) {
-    result.central_log_enthalpy = best_centre(r, level, guess, cold);
+  Array level = levels.level(rows);
+  Relaxation result{.scatter = spectral::fit_series(2 * (r / at_surface(r)).square() - 1, level,
+                                                    Array::Ones(r.size()))
+                                   .misfit};
+  eos::BarotropePtr fluid = cold;
+  if ((levels.fraction.head(inside) == 0).all()) {
+    result.central_log_enthalpy = best_centre(r, level, central_level(r, level), cold);
     result.star = tov_star(Tov(cold, result.central_log_enthalpy));
   } else {
-    result.central_log_enthalpy = std::min(guess, cold->limit());
-    result.star =
-        nearest_hot_star(level, fraction, result.central_log_enthalpy, cold, thermal_gamma);
+    const std::vector<EntropyLayer> layers = entropy_layers(levels);
+    const auto core = std::max<Eigen::Index>(2, (rows < layers.front().rows).count());
+    const auto hot = std::make_shared<const Heated>(
+        levels, layers, std::min(central_level(r.head(core), level.head(core)), cold->limit()),
+        cold, thermal_gamma);
+    for (int i = 0; i < count(level); ++i) {
+      level[i] = hot->level_of_row(rows[i], level[i]);
+    }
+    fluid = hot;
+    result.central_log_enthalpy = hot->limit();
+    result.star = hot_equilibrium(hot);
   }
   const Star& star = result.star;
   const Array s = star.profile(r).s;
@@ -118,11 +75,11 @@ Relaxation relaxed(const Levels& levels, const eos::BarotropePtr& cold, double t
 
   // The rows give the small difference of the two masses far better than they give either.
   const auto density = [&](double at) {
-    return at > 0 ? star.eos->at(std::min(at, cold->limit()), 0).rho : star.eos->at(0, 0).rho;
+    return at > 0 ? star.eos->at(std::min(at, fluid->limit()), 0).rho : star.eos->at(0, 0).rho;
   };
   // A row at a jump of the density is compared with the same side of it.
   const Array beside =
-      level.binaryExpr(s, [&](double own, double at) { return eos::Layer(*cold, at).clamp(own); });
+      level.binaryExpr(s, [&](double own, double at) { return eos::Layer(*fluid, at).clamp(own); });
   const Array excess = 4 * pi * r.square() * (beside.unaryExpr(density) - s.unaryExpr(density));
   const auto steps = r.size() - 1;
   result.mass =

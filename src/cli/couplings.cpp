@@ -10,6 +10,7 @@
 #include "tartini/cli/interruption.hpp"
 #include "tartini/cli/progress.hpp"
 #include "tartini/io/mode_input.hpp"
+#include "tartini/io/notes.hpp"
 #include "tartini/io/star_input.hpp"
 
 namespace tartini::cli {
@@ -61,6 +62,7 @@ void CouplingJob::prepare() {
   std::ranges::copy(star.remarks, std::back_inserter(notes));
   history = layered ? layered->history
                     : background::evolve(star, 0, settings["numerics"].real("tolerance"));
+  require_nodes_for_layers(settings["numerics"], history);
   history.filter_lightly();
   if (star.rival && settings["numerics"].get<bool>("estimate_error")) {
     rival = rival_history(star, history);
@@ -75,6 +77,9 @@ void CouplingJob::prepare() {
   });
   survey = modes.plan(frequencies);
   modes.check(star, survey);
+  if (std::string line = io::dipole_warning(history, survey); !line.empty()) {
+    notes.push_back(std::move(line));
+  }
   if (has_rival()) {
     misfit = 2 * fit_shift(settings, history, survey.parents).relative;
   } else if (!layered) {

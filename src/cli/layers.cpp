@@ -11,6 +11,19 @@ namespace {
 
 /// In units of the radius.
 constexpr double thinnest_stepped_layer = 0.04;
+/// With thinner layers, the work of a run goes with its columns over its finest cell. At this much
+/// it takes a few minutes for the default tolerance.
+constexpr double most_columns_per_cell = 1e5;
+
+/// On the fewest nodes, in units of the radius.
+double finest_cell(const linear::History& history) {
+  const spectral::Grid grid = history.grid(plan::least_nodes_in_layers(history), 2);
+  double finest = 1;
+  for (int k = 0; k < grid.layers(); ++k) {
+    finest = std::min({finest, grid.edge_weight(k, false), grid.edge_weight(k, true)});
+  }
+  return finest;
+}
 
 bool has_transition(const background::Star& star) {
   const auto* const fluid =
@@ -18,7 +31,21 @@ bool has_transition(const background::Star& star) {
   return fluid != nullptr && star.layered->central_log_enthalpy() > fluid->transition();
 }
 
+bool has_nodes_for_layers(const io::Section& numerics, const linear::History& history) {
+  const int least = plan::least_nodes_in_layers(history);
+  return numerics.find<int>("interior_nodes").value_or(least) >= least;
+}
+
 }  // namespace
+
+void require_nodes_for_layers(const io::Section& numerics, const linear::History& history) {
+  if (!has_nodes_for_layers(numerics, history)) {
+    throw numerics.error(
+        "interior_nodes",
+        fmt::format("the {} layers of this star share them; give at least {}",
+                    history.layers().size(), plan::least_nodes_in_layers(history)));
+  }
+}
 
 std::optional<Background> layered_background(const io::Settings& settings,
                                              const io::ModeInput& modes,
@@ -30,20 +57,15 @@ std::optional<Background> layered_background(const io::Settings& settings,
   modes.check(*star);
   const io::Section& numerics = settings["numerics"];
   linear::History history = background::evolve(*star, 0, numerics.real("tolerance"));
-  const int least = plan::least_nodes_in_layers(history);
-  if (numerics.find<int>("interior_nodes").value_or(least) >= least) {
+  if (has_transition(*star) || has_nodes_for_layers(numerics, history)) {
+    require_nodes_for_layers(numerics, history);
     return Background{std::move(*star), std::move(history)};
-  }
-  if (has_transition(*star)) {
-    throw numerics.error("interior_nodes",
-                         fmt::format("the {} layers of this star share them; give at least {}",
-                                     history.layers().size(), least));
   }
   if (remarks != nullptr) {
     remarks->push_back(
         fmt::format("the equation of state is smoothed, because its {} layers would need "
                     "numerics.interior_nodes = {} or more",
-                    history.layers().size(), least));
+                    history.layers().size(), plan::least_nodes_in_layers(history)));
   }
   return {};
 }
@@ -55,12 +77,20 @@ linear::History rival_history(const background::Star& star, const linear::Histor
   return rival;
 }
 
-bool can_take_steps(const Background& layered) {
+bool can_take_steps(const io::Settings& settings, const Background& layered,
+                    const plan::Plan* plan) {
+  const linear::History& history = layered.history;
   double bottom = 0;
-  return has_transition(layered.star) ||
-         std::ranges::all_of(layered.history.layers(), [&](const background::Layer& layer) {
-           return layer.top - std::exchange(bottom, layer.top) >= thinnest_stepped_layer;
-         });
+  if (has_transition(layered.star) || settings["eos"].text("crust") == "keep" ||
+      std::ranges::all_of(history.layers(), [&](const background::Layer& layer) {
+        return layer.top - std::exchange(bottom, layer.top) >= thinnest_stepped_layer;
+      })) {
+    return true;
+  }
+  // Data with a kink ring the crust itself, whose second order needs far more nodes.
+  return plan != nullptr && plan->method == plan::Method::windows && !plan->is_survey &&
+         (plan->couplings.empty() || !plan::Smoothness(history, *plan).has_kink) &&
+         count(plan->columns) < most_columns_per_cell * finest_cell(history);
 }
 
 }  // namespace tartini::cli

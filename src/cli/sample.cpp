@@ -27,7 +27,7 @@ io::Settings extended(Input input, const SamplePoint& latest) {
   const double given = settings.end_time();
   for (double end = given;;) {
     const std::optional<Background> layered = layered_background(settings, modes);
-    const linear::History history = layered && can_take_steps(*layered)
+    const linear::History history = layered && can_take_steps(settings, *layered)
                                         ? layered->history
                                         : make_background(settings, modes, end).history;
     if (history.end() >= latest.t) {

@@ -250,6 +250,10 @@ struct Manner {
   bool is_free = false;                        ///< to choose its method
 };
 
+bool takes_no_steps(const plan::Plan& plan) {
+  return plan.is_stationary || plan.method == plan::Method::closed_form;
+}
+
 /// Gives a job its background, and the plan on that.
 void take_background(io::Job& job, const io::ModeInput& modes, Background chosen, bool is_free) {
   job.baryon_mass = chosen.star.baryon_mass;
@@ -262,6 +266,10 @@ void take_background(io::Job& job, const io::ModeInput& modes, Background chosen
   job.non_radiative = job.settings["second_order"].get<bool>("non_radiative");
   job.plan = plan_of(job, modes, is_free);
   modes.check(chosen.star, job.plan);
+  require_nodes_for_layers(job.settings["numerics"], job.history);
+  if (takes_no_steps(job.plan)) {
+    job.history.filter_lightly();
+  }
 }
 
 /// The same with the most faithful star that the job's method can bear, which it returns.
@@ -269,11 +277,7 @@ background::Star choose_background(io::Job& job, const io::ModeInput& modes, boo
   std::vector<std::string> remarks;
   if (const auto layered = layered_background(job.settings, modes, &remarks)) {
     take_background(job, modes, *layered, is_free);
-    if (job.plan.is_stationary || job.plan.method == plan::Method::closed_form) {
-      job.history.filter_lightly();
-      return layered->star;
-    }
-    if (can_take_steps(*layered)) {
+    if (takes_no_steps(job.plan) || can_take_steps(job.settings, *layered, &job.plan)) {
       return layered->star;
     }
   }

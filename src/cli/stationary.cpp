@@ -13,9 +13,7 @@ constexpr const char* no_stationary_fields =
     "infinite, so they are left out; the moments are finite, and come from Hartle's equations";
 
 coupling::Moments moments_of(const background::Star& star, int coarseness = 1) {
-  const background::Deformability found =
-      star.layered ? background::deformability(background::Strata(*star.layered))
-                   : background::deformability(star, coarseness);
+  const background::Deformability found = background::deformability(star, coarseness);
   return {.inertia = found.moment_of_inertia,
           .mass_shift = found.mass_shift,
           .quadrupole = found.quadrupole_over_kerr / star.mass};

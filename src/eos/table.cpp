@@ -232,7 +232,9 @@ void cut_at_transition(Table& table) {
   const auto [first, last] = *transition;
   table.why_it_ends = fmt::format(
       "{}:{} has a first-order phase transition, from {:.4g} to {:.4g} g/cm^3, and a jump of "
-      "the density is followed only in a star at rest, without eos.smoothing or a thermal part",
+      "the density is followed only in a star at rest, without eos.smoothing or a thermal part, "
+      "since elements would cross it in a star that moves; a slight pulsation can be a [[mode]] "
+      "with l = 0",
       table.origin, rows[first].line, rows[first].rho * units::grams_per_cm3,
       rows[last].rho * units::grams_per_cm3);
   table.remarks.push_back(

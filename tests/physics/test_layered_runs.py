@@ -227,3 +227,11 @@ def test_a_moving_star_stops_where_it_reaches_a_transition(work):
     said = work.call("run", work.write(content), "-o", "falling", code=3).stderr
     assert "first-order phase transition" in said
     assert "leaves the range of the equation of state" in said
+
+
+def test_runs_and_couplings_warn_of_a_doubtful_dipole(work):
+    star = two_phases(work, gamma1=2.6)
+    run = problem(star, LOW[1:], 1, grids(24, 20))
+    survey = couplings_of(star, ["p1"], grids(24, 20), l_min=1, l_max=1, parities=["polar"])
+    for words in ["check", work.write(run)], ["couplings", work.write(survey), "-o", "table"]:
+        assert "its mirror image deform this stratified star" in work.call(*words).stderr

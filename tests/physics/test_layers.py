@@ -132,10 +132,11 @@ def test_smoothing_tends_to_the_layers(work):
 
 
 def test_a_run_says_how_far_its_frequencies_are_from_those_listed(work):
-    """Its steps could not bear the thin layers of the crust."""
+    """Runge-Kutta steps could not bear the thin layers of the crust."""
     content = problem(SLY, [mode("P", 2, 2, **eigenmode("p1"))], 1, second_order=False)
     assert "smoothed" not in work.call("check", work.write(content)).stderr
-    said = work.call("check", work.write(content), WINDOWS).stderr
+    assert "smoothed" not in work.call("check", work.write(content), WINDOWS).stderr
+    said = work.call("check", work.write(content), "--set=numerics.stepping=runge_kutta").stderr
     smoothed = modes_of(work, {**SLY, "eos": {**SLY["eos"], "smoothing": 0.02}})
     shift = 100 * (smoothed["p1"].real / modes_of(work, SLY)["p1"].real - 1)
     assert float(re.search(r"p1 of polar l = 2 by (\S+)%", said)[1]) == pytest.approx(

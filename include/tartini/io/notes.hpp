@@ -9,4 +9,7 @@ namespace tartini::io {
 /// kind that an earlier part of the run has left.
 void add_notes(Job& job);
 
+/// The note on a steady deformation that the interfaces of a star get wrong, or an empty string.
+std::string dipole_warning(const linear::History& history, const plan::Plan& plan);
+
 }  // namespace tartini::io

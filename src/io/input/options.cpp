@@ -73,7 +73,7 @@ void add_eos(std::vector<Option>& table) {
     {"eos", "header", text, "the names and units of plain columns, if the file lacks them", "", "type=table"},
     {"eos", "repair", boolean, "whether to drop, and log, rows that make the pressure or the density fall by more than is harmless", "false", "type=table"},
     {"eos", "smoothing", real, "width in sqrt(h - 1) over which the equation of state is smoothed; by default 0.02, or 0.04 if the crust is replaced; without it, a star at rest mostly keeps its layers", "", "type=piecewise|table", "", D::none, {0.002, 0.2}},
-    {"eos", "crust", choice, "whether a crust gives way to a layer with gamma = 2; auto does so if a tov star would break it", "\"auto\"", "type=piecewise|table", "auto|keep|replace"},
+    {"eos", "crust", choice, "whether a crust gives way to a layer with gamma = 2; auto does so if a tov star would break it; with keep, a star at rest keeps its layers in every run", "\"auto\"", "type=piecewise|table", "auto|keep|replace"},
     {"eos", "gamma1", real, "the adiabatic index, where it differs from that of the equilibrium: a stratified star", "", "", "", D::none, {1, 10, true}},
     {"eos", "gamma1_ratio", real, "the adiabatic index over that of the equilibrium at the same place: a stratified star", "", "", "", D::none, {0.5, 10}},
     {"eos", "stratified", boolean, "whether the adiabatic index is that of the table's column gamma1, cs2_ad or cs_ad", "", "type=table"},

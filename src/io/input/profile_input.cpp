@@ -308,7 +308,9 @@ class ProfileBuilder {
               "; it is within {:.0e} of an equilibrium, to which star.static = true relaxes it",
               nearest.departure);
         }
-      } catch (const InputError&) {  // no static star is like it
+      } catch (const InputError& error) {
+        advice =
+            found ? "" : fmt::format("; nor can it be relaxed to rest, since {}", error.what());
       }
     }
     if (!found) {
@@ -372,21 +374,27 @@ Star star_of_profile(const Settings& settings, const std::optional<FluidInput>& 
                      "without [eos] the star is dust, which has no entropy; add that section, or "
                      "remove the column");
   }
-  if (file.line_of_jump > 0) {
+  const int line_of_jump = file.line_of_jump;
+  background::Star made;
+  // Of the stars that come here, only a hot one that is relaxed can have a jump.
+  if (line_of_jump == 0 || (mends && (file.model.entropy != 0).any())) {
+    try {
+      made = mends ? ProfileBuilder(std::move(file), settings, readings_of(fluid)).build()
+                   : background::profile_star(file.model, fluid ? fluid->cold : nullptr,
+                                              fluid ? settings["eos"].real("thermal_gamma") : 0);
+    } catch (const InputError& error) {
+      throw star.error("file", fmt::format("{}: {}", star.text("file"), error.what()));
+    }
+  }
+  if (line_of_jump > 0 && !made.layered) {
     throw star.error(
         "file",
-        fmt::format("{}:{}: the radius is out of order here, or the density jumps, which it "
-                    "may do only in a cold star at rest, at a phase transition of its "
-                    "table; give one density for each radius, or check [eos]",
-                    star.text("file"), file.line_of_jump));
+        fmt::format("{}:{}: the radius is out of order here, or the density jumps, which it may do "
+                    "only in a star at rest, at a phase transition of its table or at a jump of "
+                    "its entropy; give one density for each radius, or check [eos]",
+                    star.text("file"), line_of_jump));
   }
-  try {
-    return mends ? ProfileBuilder(std::move(file), settings, readings_of(fluid)).build()
-                 : background::profile_star(file.model, fluid ? fluid->cold : nullptr,
-                                            fluid ? settings["eos"].real("thermal_gamma") : 0);
-  } catch (const InputError& error) {
-    throw star.error("file", fmt::format("{}: {}", star.text("file"), error.what()));
-  }
+  return made;
 }
 
 std::optional<RestingProfile> resting_profile(const Settings& settings,

@@ -40,17 +40,22 @@ QuietPairs quiet_pairs(const Job& job) {
           })};
 }
 
+}  // namespace
+
 /// See "When the tolerance is out of reach" in docs/method.md.
-bool has_dipole_in_stratified_layers(const Job& job) {
+std::string dipole_warning(const linear::History& history, const plan::Plan& plan) {
   const auto is_dipole_mode = [](const plan::Plan::Parent& parent) {
     return parent.mode.dipole() && parent.shape.kind == linear::Shape::Kind::eigenmode;
   };
-  return job.history.interfaces() > 0 && !job.plan.couplings.empty() &&
-         std::ranges::any_of(job.plan.parents, is_dipole_mode) &&
-         (job.history.segments.front().rows_of(background::Quantity::A).array() != 0).any();
+  if (history.interfaces() == 0 || !history.has_buoyancy() || plan.couplings.empty() ||
+      std::ranges::none_of(plan.parents, is_dipole_mode)) {
+    return {};
+  }
+  return "a mode with l = 1 and its mirror image deform this stratified star steadily, and at its "
+         "interfaces that deformation may be wrong by a few per cent, which the error estimate "
+         "does "
+         "not show; for a table or pieces, give eos.smoothing to do without the interfaces";
 }
-
-}  // namespace
 
 void add_notes(Job& job) {
   const linear::History& history = job.history;
@@ -81,10 +86,9 @@ void add_notes(Job& job) {
          ", which the daughter with l = 0 would follow without bound, so the second-order mass, "
          "spin and momentum are left out");
   }
-  if (has_dipole_in_stratified_layers(job)) {
-    note("a mode with l = 1 and its mirror image deform this stratified star steadily",
-         ", and at its interfaces that deformation may be wrong by a few per cent, which the error "
-         "estimate does not show; give eos.smoothing to do without the interfaces");
+  if (const std::string line = dipole_warning(history, job.plan); !line.empty()) {
+    const std::size_t comma = line.find(',');
+    note(line.substr(0, comma), line.substr(comma));
   }
   for (const std::string& line : plan::branch_cut_notes(history, job.plan)) {
     note(line, "");
