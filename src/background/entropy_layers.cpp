@@ -53,6 +53,19 @@ std::vector<int> possible_edges(const Levels& levels) {
   return edges;
 }
 
+/// An edge lies beyond the last of even rows, where a longer series would swing.
+int steady_terms(int rows) { return static_cast<int>(2 * std::sqrt(rows)); }
+
+/// That of a series through some rows. One in s could bridge a jump, where s has a gap.
+double misfit_in_radius(const Levels& levels, int first, int end) {
+  const Array r = levels.radius.segment(first, end - first);
+  const Array fraction = levels.fraction.segment(first, end - first);
+  return fraction.maxCoeff() / levels.fraction.maxCoeff() *
+         spectral::fit_series(2 * (r - r[0]) / (at_surface(r) - r[0]) - 1, fraction,
+                              Array::Ones(r.size()), steady_terms(count(r)))
+             .misfit;
+}
+
 }  // namespace
 
 EntropyLayer::EntropyLayer(const Levels& levels, int first_row, int end_row)
@@ -61,25 +74,26 @@ EntropyLayer::EntropyLayer(const Levels& levels, int first_row, int end_row)
   const double lowest = end_row == levels.inside() ? 0 : s.minCoeff();
   middle = (s.maxCoeff() + lowest) / 2;
   half_width = middle - lowest;
+  const int most_terms = rows == levels.inside() ? rows : steady_terms(rows);
   fit = spectral::fit_series((s - middle) / half_width, levels.fraction.segment(first, rows),
-                             Array::Ones(rows));
+                             Array::Ones(rows), most_terms);
   slope = fit.series.derivative(1 / half_width);
 }
 
 std::vector<EntropyLayer> entropy_layers(const Levels& levels) {
-  std::vector<int> ends = possible_edges(levels);
-  ends.push_back(levels.inside());
-  std::vector<EntropyLayer> layers{{levels, 0, ends.front()}};
-  for (int k = 1; k < count(ends); ++k) {
-    EntropyLayer own(levels, ends[k - 1], ends[k]);
-    EntropyLayer both(levels, layers.back().first, ends[k]);
-    if (both.fit.misfit >
-        fit_contrast * std::max({own.fit.misfit, layers.back().fit.misfit, exact_fit})) {
-      layers.push_back(std::move(own));
-    } else {
-      layers.back() = std::move(both);
+  std::vector<int> edges = possible_edges(levels);
+  edges.push_back(levels.inside());
+  std::vector<EntropyLayer> layers;
+  int first = 0;
+  for (int k = 0; k + 1 < count(edges); ++k) {
+    const double apart = std::max({misfit_in_radius(levels, first, edges[k]),
+                                   misfit_in_radius(levels, edges[k], edges[k + 1]), exact_fit});
+    if (misfit_in_radius(levels, first, edges[k + 1]) > fit_contrast * apart) {
+      layers.emplace_back(levels, first, edges[k]);
+      first = edges[k];
     }
   }
+  layers.emplace_back(levels, first, levels.inside());
   return layers;
 }
 

@@ -87,9 +87,12 @@ bool can_take_steps(const io::Settings& settings, const Background& layered,
       })) {
     return true;
   }
-  // Data with a kink ring the crust itself, whose second order needs far more nodes.
-  return plan != nullptr && plan->method == plan::Method::windows && !plan->is_survey &&
-         (plan->couplings.empty() || !plan::Smoothness(history, *plan).has_kink) &&
+  if (plan == nullptr || plan->method != plan::Method::windows || plan->is_survey) {
+    return false;
+  }
+  // The sources amplify the short waves of a kink or a pulse in a thin layer.
+  const plan::Smoothness data(history, *plan);
+  return (plan->couplings.empty() || !(data.has_kink || data.has_pulse)) &&
          count(plan->columns) < most_columns_per_cell * finest_cell(history);
 }
 

@@ -115,8 +115,8 @@ std::vector<std::string> smoothing_shifts(const io::Settings& settings,
   return {fmt::format(
       "the equation of state is smoothed here, which moves frequencies from those that tartini "
       "modes lists, most of all {}; a lower eos.smoothing moves them less, and "
-      "needs more nodes, and with eos.crust = \"keep\" a star at rest is not smoothed, and takes "
-      "far longer",
+      "needs more nodes, and with eos.crust = \"keep\" a star at rest is not smoothed, but takes "
+      "far longer and may lose digits at second order",
       fmt::join(listed, ", "))};
 }
 

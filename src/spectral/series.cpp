@@ -57,12 +57,16 @@ Series Series::integral(double scale) const {
 }
 
 Fit fit_series(const Array& z, const Array& values, const Array& envelope) {
+  return fit_series(z, values, envelope, most_fitted_terms);
+}
+
+Fit fit_series(const Array& z, const Array& values, const Array& envelope, int most_terms) {
   const double size = values.abs().maxCoeff();
   const auto informative = static_cast<int>((envelope != 0).count());
   if (size == 0 || informative == 0) {
     return {{}, size == 0 ? 0.0 : 1.0};
   }
-  Matrix basis(z.size(), std::clamp(informative / 2, 1, most_fitted_terms));
+  Matrix basis(z.size(), std::clamp(informative / 2, 1, std::min(most_terms, most_fitted_terms)));
   const Array angle = z.max(-1).min(1).acos();
   for (int k = 0; k < basis.cols(); ++k) {
     basis.col(k) = envelope * (k * angle).cos();

@@ -109,7 +109,7 @@ def write_hot_star(work, entropies, pressures, form="{:.13e}", rows=120, doubled
         layer = solve_ivp(
             slope, (start, 100), state, "DOP853", args=[entropy], events=end, **options
         )
-        r = np.linspace(start, layer.t[-1], rows) if doubled else np.linspace(1e-6, 15, 3 * rows)
+        r = np.linspace(start, layer.t[-1], rows) if doubled else np.linspace(1e-6, 21, 3 * rows)
         r = r[(r >= start) & (r <= layer.t[-1])]
         n, _, p = matter(np.maximum(layer.sol(r)[1], lowest), entropy)
         columns.append([r, n, entropy(p) + 0 * r])
@@ -168,3 +168,11 @@ def test_dense_matter_on_hot_matter_is_refused(work):
     entropies, pressures = JUMP
     hot, _ = write_hot_star(work, entropies[::-1], pressures, doubled=False)
     assert "denser matter lies on lighter matter" in describe(work, hot, 2)[1]
+
+
+def test_no_series_bridges_the_jump_beside_a_thin_layer(work):
+    entropies = [lambda p: 10.0, lambda p: 40.0, lambda p: 62.0]
+    hot, cold = write_hot_star(work, entropies, [1.5e-4, 1.1e-4, 1.04e-4], rows=500)
+    found, expected = modes_of(work, hot), modes_of(work, cold)
+    for name in "g1", "g2", "f":
+        assert found[name].real == pytest.approx(expected[name].real, rel=1e-5), name

@@ -5,7 +5,7 @@ import pytest
 
 from support.analysis import fit_frequency, tones
 from support.layers import SLY, in_pieces, modes_of
-from support.problems import eigenmode, grids, mode, problem
+from support.problems import eigenmode, grids, mode, problem, pulse
 from support.program import WINDOWS, difference
 
 SOFT_SKIN = {
@@ -55,3 +55,5 @@ def test_the_second_order_of_a_kink_is_smoothed_unless_the_crust_is_to_be_kept(w
     assert [run.summary["numerics"]["layers"] for run in (smoothed, kept)] == [1, 6]
     assert 'eos.crust = "keep"' in smoothed.process.stderr
     assert np.isfinite(kept.summary["energy"]["order2"])
+    content["mode"] = [mode("P", 2, 0, **pulse(30.0, 5.0))]
+    assert work.report("check", content)["layers"] == 1

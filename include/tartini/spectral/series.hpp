@@ -36,6 +36,8 @@ struct Fit {
 /// The least-squares fit of `envelope` times a series in z. Cross-validation chooses its length, so
 /// that it follows the values and not their noise.
 Fit fit_series(const Array& z, const Array& values, const Array& envelope);
+/// The same with at most so many terms.
+Fit fit_series(const Array& z, const Array& values, const Array& envelope, int most_terms);
 
 /// A smooth function, to rounding, as a short series between each two of some ascending edges.
 class Panels {
