@@ -205,8 +205,6 @@ double checkpoint_bytes(const io::Job& job) {
 }  // namespace
 
 MemoryNeeds memory_needs(const io::Job& job, const plan::Partition& partition) {
-  // During a change of phase one resolution has two systems.
-  const double systems = count(job.resolutions) + (job.history.is_static() ? 0 : 1);
   double plan = 1.0 * sizeof(plan::Leg) * count(job.legs);
   for (const plan::Plan::Coupling& coupling : job.plan.couplings) {
     plan += plan_bytes_per_triple;
@@ -215,10 +213,13 @@ MemoryNeeds memory_needs(const io::Job& job, const plan::Partition& partition) {
     }
   }
   const int rank = busiest_rank(partition);
-  return {(1 + count(job.resolutions)) * history_bytes(job) + plan +
-              systems * system_bytes(job, partition, rank) +
-              count(job.resolutions) *
-                  std::max(window_bytes(job, partition, rank), wait_bytes(job, partition, rank)),
+  const int levels = count(job.resolutions);
+  const double system = system_bytes(job, partition, rank);
+  // During a change of phase one resolution has two systems. A wait is over by then.
+  const double passing =
+      std::max((job.history.is_static() ? 0 : system) + levels * window_bytes(job, partition, rank),
+               levels * wait_bytes(job, partition, rank));
+  return {(1 + levels) * history_bytes(job) + plan + levels * system + passing,
           job.plan.is_survey ? std::min(log_bytes(job), 32e6) : 3 * log_bytes(job)};
 }
 
