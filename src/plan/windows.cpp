@@ -287,7 +287,7 @@ std::vector<Leg> make_windows(const linear::History& history, const Plan& plan,
                 legs);
       break;
     }
-    // So does the last before a propagator.
+    // The first sample ends a window too, and so does the last before a propagator.
     const double goal =
         next == sampling.first || propagated > 0 ? std::min(upcoming, own.end) : own.end;
     const double longest = rules.stepped_length(segment, now);

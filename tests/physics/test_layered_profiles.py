@@ -21,6 +21,17 @@ KINK_AND_JUMP = (
 )
 
 
+def integrate_layer(slope, matter, start, state, lowest):
+    """Outwards from a radius, until the second unknown has fallen to `lowest`."""
+
+    def end(r, state, matter):
+        return state[1] - lowest
+
+    end.terminal = True
+    options = {"rtol": 1e-12, "atol": 1e-18, "dense_output": True}
+    return solve_ivp(slope, (start, 100), state, "DOP853", args=[matter], events=end, **options)
+
+
 def write_hybrid_star(work, form, rows=150):
     """An integration of its own, with two rows at the radius of the jump."""
     K, edge = KNOWN["K"], KNOWN["e_jump"]
@@ -34,15 +45,7 @@ def write_hybrid_star(work, form, rows=150):
     start, state = 1e-6, [0, KNOWN["central_energy_density"] / (1 + KNOWN["jump"])]
     radii, densities = [], []
     for factor, lowest in (1 + KNOWN["jump"], edge), (1, 0):
-
-        def end(r, state, factor, lowest=lowest):
-            return state[1] - lowest
-
-        end.terminal = True
-        options = {"rtol": 1e-12, "atol": 1e-18, "dense_output": True}
-        layer = solve_ivp(
-            slope, (start, 100), state, "DOP853", args=[factor], events=end, **options
-        )
+        layer = integrate_layer(slope, factor, start, state, lowest)
         radii.append(np.linspace(start, layer.t[-1], rows))
         densities.append(factor * np.maximum(layer.sol(radii[-1])[1], lowest))
         start, state = layer.t[-1], layer.y[:, -1]
@@ -100,15 +103,7 @@ def write_hot_star(work, entropies, pressures, form="{:.13e}", rows=120, doubled
     roots = np.array([*pressures, 0]) ** (1 / POWER)
     start, state, columns, curve = 1e-6, [0, roots[0]], [], []
     for entropy, top, lowest in zip(entropies, roots, roots[1:], strict=False):
-
-        def end(r, state, entropy, lowest=lowest):
-            return state[1] - lowest
-
-        end.terminal = True
-        options = {"rtol": 1e-12, "atol": 1e-18, "dense_output": True}
-        layer = solve_ivp(
-            slope, (start, 100), state, "DOP853", args=[entropy], events=end, **options
-        )
+        layer = integrate_layer(slope, entropy, start, state, lowest)
         r = np.linspace(start, layer.t[-1], rows) if doubled else np.linspace(1e-6, 21, 3 * rows)
         r = r[(r >= start) & (r <= layer.t[-1])]
         n, _, p = matter(np.maximum(layer.sol(r)[1], lowest), entropy)
