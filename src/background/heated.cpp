@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <ranges>
-
 #include "tartini/support/error.hpp"
 #include "tartini/support/roots.hpp"
 
@@ -27,7 +25,8 @@ std::vector<double> panel_edges(double lowest, double highest) {
 Heated::Heated(const Levels& levels, std::vector<EntropyLayer> layers, double centre,
                eos::BarotropePtr cold, double gamma)
     : cold_(std::move(cold)), gamma_(gamma) {
-  for (EntropyLayer& layer : std::views::reverse(layers)) {
+  std::ranges::reverse(layers);
+  for (EntropyLayer& layer : layers) {
     if (!(layer.fit.misfit < largest_entropy_misfit)) {
       throw InputError(
           "its thermal pressure is no smooth function of its density; give at least 6 rows on "

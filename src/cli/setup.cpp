@@ -102,6 +102,7 @@ plan::Plan plan_of(const io::Job& job, const io::ModeInput& modes, bool is_free)
   const bool is_current = job.began_in_format > 2;
   plan::Plan plan = modes.plan(job.frequencies, job.non_radiative, is_current);
   plan.method = is_free ? fastest_method(job, plan) : plan::Method::runge_kutta;
+  plan.may_skip_wait = job.settings["numerics"].text("stepping") != "windows";
   plan.takes_high_order_steps =
       is_current && plan.method == plan::Method::runge_kutta &&
       !job.settings["numerics"].has("step") &&

@@ -31,8 +31,8 @@ double end_of_wait(const linear::History& history, const Plan& plan, double tole
   const double start = history.start();
   // What a radial parent holds of the unstable mode is decided by its start, and not by a series.
   const auto is_radial = [](const Plan::Parent& parent) { return parent.mode.monopole(); };
-  if (start == 0 || history.end() < infinity || std::ranges::any_of(plan.parents, is_radial) ||
-      !is_exponential_at_rest(history, plan)) {
+  if (!plan.may_skip_wait || start == 0 || history.end() < infinity ||
+      std::ranges::any_of(plan.parents, is_radial) || !is_exponential_at_rest(history, plan)) {
     return start;
   }
   const auto radius = [&](double t) { return history.globals(history.phase_at(t), t).radius; };

@@ -12,7 +12,7 @@ from support.problems import (
     polytrope,
     rotation,
 )
-from support.program import assert_identical, difference
+from support.program import WINDOWS, assert_identical, difference
 
 STEPS = "--set=numerics.stepping=runge_kutta"
 FALLING = polytrope(5e-3, **along_mode(-6e-5))
@@ -72,6 +72,12 @@ def test_a_star_that_also_rings_takes_steps_unless_the_tolerance_is_loose(work):
     )
     assert wait_end(loose) > 0
     assert wait_end(tight) is None
+    assert (
+        wait_end(
+            work.run(from_equilibrium(star, MODES[:1], 5, grids(12, 14, tolerance=1e-3)), WINDOWS)
+        )
+        is None
+    )
     assert difference(loose.modes(2), tight.modes(2)) < 1e-3
 
 

@@ -122,6 +122,8 @@ struct Plan {
   /// Whether the shortest waves inside the star are damped after each step, as kinks need.
   bool dissipates = false;
   Method method = Method::runge_kutta;
+  /// Whether windows may leave the wait for a collapse to its closed form.
+  bool may_skip_wait = false;
 
   /// The triples that users count: a survey's rows, or those of a run that radiate.
   [[nodiscard]] int triples() const;
