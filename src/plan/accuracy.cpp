@@ -61,7 +61,8 @@ std::vector<bool> kinked_columns(const linear::History& history, const Plan& pla
   return kinked;
 }
 
-Smoothness::Smoothness(const linear::History& history, const Plan& plan) {
+Smoothness::Smoothness(const linear::History& history, const Plan& plan)
+    : has_lead(history.start() < 0) {
   has_pulse = std::ranges::any_of(plan.parents, [](const Plan::Parent& parent) {
     return parent.shape.kind == linear::Shape::Kind::wave;
   });

@@ -62,7 +62,8 @@ double Ladder::further_fall(int thing) const {
     return hoped * per_order();
   }
   const bool has_begun = rungs_.back().errors[thing] < 10 * unconverged;
-  if (is_exponential_ && has_begun && seen > doubtful_order && seen < lasting_order) {
+  if (is_exponential_ && has_begun && seen > doubtful_order &&
+      (seen < lasting_order || (is_uneven_ && rungs() == 2))) {
     return like_a_power * seen * per_order();
   }
   const double least = !has_begun ? hoped : rungs() > 2 ? stalled_order : doubtful_order;

@@ -11,7 +11,9 @@ namespace tartini::plan {
 class Ladder {
  public:
   /// The errors fall exponentially with the nodes, or else like a power.
-  explicit Ladder(bool is_exponential) : is_exponential_(is_exponential) {}
+  /// An uneven error falls in stairs, so that two rungs can overrate its fall.
+  explicit Ladder(bool is_exponential, bool is_uneven = false)
+      : is_exponential_(is_exponential), is_uneven_(is_uneven) {}
 
   void add(int nodes, const Array& errors) { rungs_.push_back({nodes, errors.max(1e-300)}); }
   [[nodiscard]] bool is_exponential() const { return is_exponential_; }
@@ -45,6 +47,7 @@ class Ladder {
   [[nodiscard]] double per_order() const;
 
   bool is_exponential_;
+  bool is_uneven_;
   std::vector<Rung> rungs_;
 };
 

@@ -102,7 +102,7 @@ class Refiner {
             12,
             is_steep ? most_interior_nodes : most_slow_nodes,
             std::max(effort(task), is_steep || smoothness.has_rough_star ? task.guess.interior : 0),
-            Ladder(smoothness.is_analytic())};
+            Ladder(smoothness.is_analytic(), smoothness.has_lead)};
   }
 
   static Direction exterior(const Refinement& task) {

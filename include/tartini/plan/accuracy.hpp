@@ -48,6 +48,9 @@ struct Smoothness {
   /// The star has interfaces, and neither a kink of the data nor the power at its surface matters.
   /// Its error then falls fast, but in stairs as each layer gains a node.
   bool has_smooth_layers = false;
+  /// The wave is the faint one of a tiny push. On coarse grids its error falls in stairs of two
+  /// nodes.
+  bool has_lead = false;
 
   Smoothness() = default;
   Smoothness(const linear::History& history, const Plan& plan);
