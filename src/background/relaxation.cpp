@@ -11,12 +11,16 @@ namespace {
 /// integration.
 constexpr int most_compared_rows = 600;
 
-/// That of the rows of a model near its centre, continued to the centre itself.
-double central_level(const Array& r, const Array& level) {
-  const spectral::Series series =
-      spectral::fit_series(2 * (r / at_surface(r)).square() - 1, level, Array::Ones(r.size()))
-          .series;
-  return std::clamp(series(-1.0), level[0], 1.2 * level[0]);
+/// A series in r^2 through the rows of a model.
+struct LevelFit {
+  double misfit;
+  double centre;  ///< the level to which it leads there
+};
+
+LevelFit fit_levels(const Array& r, const Array& level) {
+  const spectral::Fit fit =
+      spectral::fit_series(2 * (r / at_surface(r)).square() - 1, level, Array::Ones(r.size()));
+  return {fit.misfit, std::clamp(fit.series(-1.0), level[0], 1.2 * level[0])};
 }
 
 Star hot_equilibrium(const std::shared_ptr<const Heated>& fluid) {
@@ -49,18 +53,17 @@ Relaxation relaxed(const Levels& levels, const eos::BarotropePtr& cold, double t
       Eigen::ArrayXi::LinSpaced(std::min(inside, most_compared_rows), 0, inside - 1).eval();
   const Array r = levels.radius(rows).max(1e-9 * levels.radius[1]);
   Array level = levels.level(rows);
-  Relaxation result{.scatter = spectral::fit_series(2 * (r / at_surface(r)).square() - 1, level,
-                                                    Array::Ones(r.size()))
-                                   .misfit};
+  const LevelFit whole = fit_levels(r, level);
+  Relaxation result{.scatter = whole.misfit};
   eos::BarotropePtr fluid = cold;
   if ((levels.fraction.head(inside) == 0).all()) {
-    result.central_log_enthalpy = best_centre(r, level, central_level(r, level), cold);
+    result.central_log_enthalpy = best_centre(r, level, whole.centre, cold);
     result.star = tov_star(Tov(cold, result.central_log_enthalpy));
   } else {
     const std::vector<EntropyLayer> layers = entropy_layers(levels);
     const auto core = std::max<Eigen::Index>(2, (rows < layers.front().rows).count());
     const auto hot = std::make_shared<const Heated>(
-        levels, layers, std::min(central_level(r.head(core), level.head(core)), cold->limit()),
+        levels, layers, std::min(fit_levels(r.head(core), level.head(core)).centre, cold->limit()),
         cold, thermal_gamma);
     for (int i = 0; i < count(level); ++i) {
       level[i] = hot->level_of_row(rows[i], level[i]);

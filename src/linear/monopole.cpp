@@ -146,8 +146,9 @@ class Monopole final : public Charge {
       const Seam::Slip slip = seam.join_fluid(gap(seam, b, state + in[Field::K]), opening,
                                               state + in[Field::D], D_rate);
       seam.spread(slip, [&](int i, double speed) {
-        K_rate[i] += 2 * star.at(i).W * speed;
-        mass_rate[i] -= work_per_distance(star.at(i)) * speed;
+        const background::Point here = star.at(i);
+        K_rate[i] += 2 * here.W * speed;
+        mass_rate[i] -= work_per_distance(here) * speed;
       });
     }
 

@@ -53,8 +53,7 @@ std::string dipole_warning(const linear::History& history, const plan::Plan& pla
   }
   return "a mode with l = 1 and its mirror image deform this stratified star steadily, and at its "
          "interfaces that deformation may be wrong by a few per cent, which the error estimate "
-         "does "
-         "not show; for a table or pieces, give eos.smoothing to do without the interfaces";
+         "does not show; for a table or pieces, give eos.smoothing to do without the interfaces";
 }
 
 void add_notes(Job& job) {
